@@ -1,0 +1,1 @@
+//! Criterion benchmarks of each layer and of whole solves.

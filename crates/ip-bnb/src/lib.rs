@@ -1,0 +1,1 @@
+//! Exact parallel branch and bound on groups, lattices and LP relaxations.

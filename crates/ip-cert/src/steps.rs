@@ -1,0 +1,218 @@
+//! A run of certificate steps as text. Each method writes the step of its name and checks nothing.
+
+use std::fmt::{Arguments, Write};
+
+use ip_model::{Integer, Rational};
+
+use crate::{Case, Claim, Quantity, Relation};
+
+/// A value that a certificate can state exactly.
+pub trait Number {
+    /// Whether the value is zero, so that its term can be left out.
+    fn is_zero(&self) -> bool;
+    /// Appends the value in the certificate's syntax.
+    fn append_to(&self, text: &mut String);
+}
+
+fn append(text: &mut String, arguments: Arguments<'_>) {
+    // Writing to a `String` cannot fail.
+    let _ = text.write_fmt(arguments);
+}
+
+macro_rules! displayed_number {
+    ($($type:ty = $zero:expr),*) => {$(
+        impl Number for $type {
+            fn is_zero(&self) -> bool {
+                *self == $zero
+            }
+            fn append_to(&self, text: &mut String) {
+                append(text, format_args!("{self}"));
+            }
+        }
+    )*};
+}
+displayed_number!(i64 = 0, Integer = Integer::ZERO, Rational = Rational::ZERO);
+
+impl Number for f64 {
+    fn is_zero(&self) -> bool {
+        *self == 0.0
+    }
+
+    fn append_to(&self, text: &mut String) {
+        if !self.is_finite() {
+            return text.push_str("nan");
+        }
+        if self.fract() == 0.0 && self.abs() < 1e18 {
+            return (*self as i64).append_to(text);
+        }
+        let (biased, fraction) = ((self.to_bits() >> 52) & 0x7ff, self.to_bits() & ((1 << 52) - 1));
+        let mantissa = if biased == 0 { fraction } else { fraction | 1 << 52 };
+        let zeros = mantissa.trailing_zeros();
+        let exponent = biased.max(1) as i64 - 1075 + i64::from(zeros);
+        let sign = if *self < 0.0 { "-" } else { "" };
+        append(text, format_args!("{sign}{}p{exponent}", mantissa >> zeros));
+    }
+}
+
+impl<T: Number> Number for &T {
+    fn is_zero(&self) -> bool {
+        T::is_zero(self)
+    }
+    fn append_to(&self, text: &mut String) {
+        T::append_to(self, text);
+    }
+}
+
+/// Steps that one thread collects, and then hands to the [`Writer`](crate::Writer) in one piece.
+#[derive(Clone, Debug, Default)]
+pub struct Steps {
+    pub(crate) text: String,
+}
+
+impl Steps {
+    /// The size of the text so far, in bytes.
+    pub fn len(&self) -> usize {
+        self.text.len()
+    }
+
+    /// Whether there is no step.
+    pub fn is_empty(&self) -> bool {
+        self.text.is_empty()
+    }
+
+    /// Takes back the steps written since [`len`](Self::len) returned `len`.
+    pub fn rewind(&mut self, len: usize) {
+        if self.text.is_char_boundary(len) {
+            self.text.truncate(len);
+        }
+    }
+
+    fn line(&mut self, arguments: Arguments<'_>) {
+        append(&mut self.text, arguments);
+        self.text.push('\n');
+    }
+
+    fn with_number(&mut self, head: Arguments<'_>, value: impl Number) {
+        append(&mut self.text, head);
+        self.text.push(' ');
+        value.append_to(&mut self.text);
+        self.text.push('\n');
+    }
+
+    fn with_terms(
+        &mut self,
+        head: Arguments<'_>,
+        terms: impl IntoIterator<Item = (Quantity, impl Number)>,
+    ) {
+        append(&mut self.text, head);
+        for (quantity, value) in terms.into_iter().filter(|(_, value)| !value.is_zero()) {
+            append(&mut self.text, format_args!(" {quantity} "));
+            value.append_to(&mut self.text);
+        }
+        self.text.push('\n');
+    }
+
+    /// Defines `name`, from [`Writer::new_form`](crate::Writer::new_form), as the sum of `terms`.
+    pub fn form(
+        &mut self,
+        name: Quantity,
+        terms: impl IntoIterator<Item = (Quantity, impl Number)>,
+    ) {
+        self.with_terms(format_args!("form {name}"), terms);
+    }
+
+    /// Sets the identity to the sum of each multiplier times (definition minus quantity).
+    pub fn combine(&mut self, multipliers: impl IntoIterator<Item = (Quantity, impl Number)>) {
+        self.with_terms(format_args!("combine"), multipliers);
+    }
+
+    /// States a bound that follows from the identity and the box.
+    pub fn bound(&mut self, quantity: Quantity, relation: Relation, value: impl Number) {
+        self.with_number(format_args!("bound {quantity} {relation}"), value);
+    }
+
+    /// States that the identity makes `quantity` whole.
+    pub fn integer(&mut self, quantity: Quantity) {
+        self.line(format_args!("integer {quantity}"));
+    }
+
+    /// States that the identity cannot hold in the box, or that the box is empty.
+    pub fn refute(&mut self) {
+        self.line(format_args!("refute"));
+    }
+
+    /// Opens the scope `quantity <= value`.
+    pub fn either(&mut self, quantity: Quantity, value: impl Number) {
+        self.with_number(format_args!("either {quantity}"), value);
+    }
+
+    /// Moves to the other side of the innermost [`either`](Self::either).
+    pub fn or(&mut self) {
+        self.line(format_args!("or"));
+    }
+
+    /// Ends the innermost [`either`](Self::either), and keeps what both sides proved.
+    pub fn join(&mut self) {
+        self.line(format_args!("join"));
+    }
+
+    /// Opens `top` as a new tree under the root.
+    pub fn tree(&mut self, top: Case) {
+        self.line(format_args!("tree {top}"));
+    }
+
+    /// Makes `case` current.
+    pub fn case(&mut self, case: Case) {
+        self.line(format_args!("case {case}"));
+    }
+
+    /// Replaces the current case by `down`, with `quantity <= value`, and by `up`.
+    pub fn branch(&mut self, quantity: Quantity, value: impl Number, down: Case, up: Case) {
+        append(&mut self.text, format_args!("branch {quantity} "));
+        value.append_to(&mut self.text);
+        self.line(format_args!(" {down} {up}"));
+    }
+
+    /// Ends a tree, all of whose open cases have `quantity >= value`.
+    pub fn gather(&mut self, tree: Case, quantity: Quantity, value: impl Number) {
+        self.with_number(format_args!("gather {tree} {quantity}"), value);
+    }
+
+    /// Forgets a tree.
+    pub fn drop(&mut self, tree: Case) {
+        self.line(format_args!("drop {tree}"));
+    }
+
+    /// Lists the identity, modulo `modulus`, for the next table.
+    pub fn congruence(&mut self, modulus: impl Number) {
+        self.with_number(format_args!("congruence"), modulus);
+    }
+
+    /// Makes a table from the identity and the listed congruences.
+    pub fn table(&mut self, table: usize, order: impl IntoIterator<Item = Quantity>) {
+        append(&mut self.text, format_args!("table {table}"));
+        for quantity in order {
+            append(&mut self.text, format_args!(" {quantity}"));
+        }
+        self.text.push('\n');
+    }
+
+    /// States that no route of the table fits the box.
+    pub fn route(&mut self, table: usize) {
+        self.line(format_args!("route {table}"));
+    }
+
+    /// Lists a solution, given as one value for each column of the model.
+    pub fn solution(&mut self, values: &[Rational]) {
+        self.with_terms(format_args!("solution"), (0..).map(Quantity::Column).zip(values));
+    }
+
+    /// Lists an improving ray, given as one value for each column of the model.
+    pub fn ray(&mut self, direction: &[Rational]) {
+        self.with_terms(format_args!("ray"), (0..).map(Quantity::Column).zip(direction));
+    }
+
+    pub(crate) fn claim(&mut self, claim: &Claim) {
+        self.line(format_args!("claim {claim}"));
+    }
+}

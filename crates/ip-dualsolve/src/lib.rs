@@ -1,0 +1,1 @@
+//! Ascent, primal-dual and generalized programming methods for Lagrangian duals.

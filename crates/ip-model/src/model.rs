@@ -1,0 +1,249 @@
+//! A mixed integer program: optimise `offset + c.x` with each `x_j` and each `a_i.x` in an interval.
+//!
+//! Invariant: a row's terms name columns of this model, in rising order, once each, and none is zero.
+
+use crate::{Bounds, Rational};
+
+/// Whether the objective is to be made small or large.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sense {
+    /// Smaller is better.
+    #[default]
+    Minimize,
+    /// Larger is better.
+    Maximize,
+}
+
+impl Sense {
+    /// Turns a cost or an objective value into that of the equivalent minimisation, or back.
+    pub fn minimizing(self, value: &Rational) -> Rational {
+        match self {
+            Self::Minimize => value.clone(),
+            Self::Maximize => -value,
+        }
+    }
+}
+
+/// The values that a column may take within its bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Any rational number.
+    Continuous,
+    /// Whole numbers.
+    Integer,
+}
+
+/// The position of a column in its model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ColumnId(pub usize);
+
+/// The position of a row in its model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RowId(pub usize);
+
+/// A variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Column {
+    /// The name used in files and reports.
+    pub name: String,
+    /// Whether it must be whole.
+    pub kind: Kind,
+    /// The values allowed.
+    pub bounds: Bounds,
+    /// Its coefficient in the objective.
+    pub cost: Rational,
+}
+
+impl Column {
+    /// A column of the given kind, at least zero and of no cost.
+    pub fn new(name: impl Into<String>, kind: Kind) -> Self {
+        Self { name: name.into(), kind, bounds: (0..).into(), cost: Rational::ZERO }
+    }
+
+    /// A continuous column, at least zero and of no cost.
+    pub fn continuous(name: impl Into<String>) -> Self {
+        Self::new(name, Kind::Continuous)
+    }
+
+    /// An integer column, at least zero and of no cost.
+    pub fn integer(name: impl Into<String>) -> Self {
+        Self::new(name, Kind::Integer)
+    }
+
+    /// A column that is zero or one, of no cost.
+    pub fn binary(name: impl Into<String>) -> Self {
+        Self::integer(name).with_bounds(0..=1)
+    }
+
+    /// The column with other bounds.
+    #[must_use]
+    pub fn with_bounds(self, bounds: impl Into<Bounds>) -> Self {
+        Self { bounds: bounds.into(), ..self }
+    }
+
+    /// The column with another cost.
+    #[must_use]
+    pub fn with_cost(self, cost: impl Into<Rational>) -> Self {
+        Self { cost: cost.into(), ..self }
+    }
+
+    /// Whether the column must be whole.
+    pub fn is_integer(&self) -> bool {
+        self.kind == Kind::Integer
+    }
+}
+
+/// One coefficient of a row.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Term {
+    /// The column that it multiplies.
+    pub column: ColumnId,
+    /// Never zero.
+    pub coefficient: Rational,
+}
+
+/// A constraint: the sum of its terms, its *activity*, must lie within its bounds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Row {
+    /// The name used in files and reports.
+    pub name: String,
+    /// The activities allowed.
+    pub bounds: Bounds,
+    terms: Vec<Term>,
+}
+
+impl Row {
+    /// The non-zero coefficients, in column order.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// The sum of the terms at `values`, which holds one value a column. Missing values are zero.
+    pub fn activity(&self, values: &[Rational]) -> Rational {
+        let mut sum = Rational::ZERO;
+        for term in &self.terms {
+            if let Some(value) = values.get(term.column.0).filter(|value| !value.is_zero()) {
+                sum += &term.coefficient * value;
+            }
+        }
+        sum
+    }
+}
+
+/// Why a change to a model was refused. The model is left as it was.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// A term named a column that the model does not have.
+    #[error("row {row:?} uses column {}, which the model does not have", column.0)]
+    UnknownColumn {
+        /// The name of the row refused.
+        row: String,
+        /// The column at fault.
+        column: ColumnId,
+    },
+}
+
+/// A mixed integer program with exact data.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Model {
+    /// The model's name; may be empty.
+    pub name: String,
+    /// The objective's name; may be empty.
+    pub objective_name: String,
+    /// Minimise or maximise.
+    pub sense: Sense,
+    /// The constant in the objective.
+    pub offset: Rational,
+    columns: Vec<Column>,
+    rows: Vec<Row>,
+}
+
+impl Model {
+    /// A model with no rows and no columns.
+    pub fn new(sense: Sense) -> Self {
+        Self { sense, ..Self::default() }
+    }
+
+    /// Adds a variable.
+    pub fn add_column(&mut self, column: Column) -> ColumnId {
+        self.columns.push(column);
+        ColumnId(self.columns.len() - 1)
+    }
+
+    /// Adds a constraint. Terms may come in any order, and those of one column are summed.
+    pub fn add_row<T: Into<Rational>>(
+        &mut self,
+        name: impl Into<String>,
+        terms: impl IntoIterator<Item = (ColumnId, T)>,
+        bounds: impl Into<Bounds>,
+    ) -> Result<RowId, ModelError> {
+        let name = name.into();
+        let term = |(column, value): (_, T)| Term { column, coefficient: value.into() };
+        let mut terms: Vec<Term> = terms.into_iter().map(term).collect();
+        if !terms.is_sorted_by_key(|term| term.column) {
+            terms.sort_by_key(|term| term.column);
+        }
+        if let Some(last) = terms.last().filter(|last| last.column.0 >= self.columns.len()) {
+            return Err(ModelError::UnknownColumn { row: name, column: last.column });
+        }
+        terms.dedup_by(|later, kept| {
+            let repeated = later.column == kept.column;
+            if repeated {
+                kept.coefficient += &later.coefficient;
+            }
+            repeated
+        });
+        terms.retain(|term| !term.coefficient.is_zero());
+        self.rows.push(Row { name, bounds: bounds.into(), terms });
+        Ok(RowId(self.rows.len() - 1))
+    }
+
+    /// The variables, in the order of their ids.
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// The variables, to change their names, kinds, bounds or costs.
+    pub fn columns_mut(&mut self) -> &mut [Column] {
+        &mut self.columns
+    }
+
+    /// The constraints, in the order of their ids.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The constraints, to change their names or bounds.
+    pub fn rows_mut(&mut self) -> impl ExactSizeIterator<Item = (&mut String, &mut Bounds)> {
+        self.rows.iter_mut().map(|row| (&mut row.name, &mut row.bounds))
+    }
+
+    /// The first column of this name, found by a scan.
+    pub fn find_column(&self, name: &str) -> Option<ColumnId> {
+        self.columns.iter().position(|column| column.name == name).map(ColumnId)
+    }
+
+    /// The first row of this name, found by a scan.
+    pub fn find_row(&self, name: &str) -> Option<RowId> {
+        self.rows.iter().position(|row| row.name == name).map(RowId)
+    }
+
+    /// The number of non-zero coefficients in the rows.
+    pub fn nonzeros(&self) -> usize {
+        self.rows.iter().map(|row| row.terms.len()).sum()
+    }
+
+    /// The objective at `values`, with its constant. Missing values are zero.
+    pub fn objective_value(&self, values: &[Rational]) -> Rational {
+        let mut sum = self.offset.clone();
+        for (column, value) in self.columns.iter().zip(values) {
+            if !value.is_zero() && !column.cost.is_zero() {
+                sum += &column.cost * value;
+            }
+        }
+        sum
+    }
+}

@@ -1,0 +1,45 @@
+//! Exact numbers, and the few operations on them that every layer needs.
+
+use dashu_base::Gcd;
+pub use dashu_base::{Abs, DivEuclid, RemEuclid, Signed, UnsignedAbs};
+
+/// An integer of any size.
+pub type Integer = dashu_int::IBig;
+/// A non-negative integer of any size.
+pub type Natural = dashu_int::UBig;
+/// A fraction of any size, always in lowest terms.
+pub type Rational = dashu_ratio::RBig;
+
+/// The greatest common divisor; that of two zeros is zero.
+pub fn gcd(a: &Integer, b: &Integer) -> Integer {
+    if a.is_zero() && b.is_zero() { Integer::ZERO } else { a.gcd(b).into() }
+}
+
+/// The least positive integer whose product with each of `values` is an integer.
+pub fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Integer {
+    let mut common = Natural::ONE;
+    for denominator in values.into_iter().map(Rational::denominator).filter(|d| !d.is_one()) {
+        common *= denominator / (&common).gcd(denominator);
+    }
+    common.into()
+}
+
+/// The positive factor that turns `values` into coprime integers; one if they are all zero.
+pub fn primitive_scale<'a>(values: impl IntoIterator<Item = &'a Rational> + Clone) -> Rational {
+    let mut divisor = Integer::ZERO;
+    for value in values.clone() {
+        divisor = gcd(&divisor, value.numerator());
+        if divisor.is_one() {
+            break;
+        }
+    }
+    if divisor.is_zero() {
+        return Rational::ONE;
+    }
+    Rational::from_parts_signed(common_denominator(values), divisor)
+}
+
+/// The nearest `f64`, which is infinite past that type's range.
+pub fn to_f64(value: &Rational) -> f64 {
+    if value.is_int() { value.numerator().to_f64().value() } else { value.to_f64().value() }
+}

@@ -1,0 +1,61 @@
+//! The exact test of a point against a model. No tolerance is involved.
+
+use crate::{Bounds, ColumnId, Model, Rational, RowId};
+
+/// One way in which a point fails a model. An `excess` is the signed distance from the bound
+/// broken: negative below a lower bound, positive above an upper one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Violation {
+    /// A column's value lies outside its bounds.
+    Bound {
+        /// The column at fault.
+        column: ColumnId,
+        /// How far outside it lies.
+        excess: Rational,
+    },
+    /// An integer column has a fractional value.
+    Fraction {
+        /// The column at fault.
+        column: ColumnId,
+        /// Its value.
+        value: Rational,
+    },
+    /// A row's activity lies outside its bounds.
+    Row {
+        /// The row at fault.
+        row: RowId,
+        /// How far outside it lies.
+        excess: Rational,
+    },
+}
+
+fn excess(bounds: &Bounds, value: &Rational) -> Option<Rational> {
+    let below = bounds.lower.as_ref().filter(|lower| value < lower);
+    below.or(bounds.upper.as_ref().filter(|upper| value > upper)).map(|bound| value - bound)
+}
+
+impl Model {
+    /// Everything that `values` breaks, columns before rows. Missing values are zero.
+    pub fn violations<'a>(&'a self, values: &'a [Rational]) -> impl Iterator<Item = Violation> {
+        static ZERO: Rational = Rational::ZERO;
+        let columns = self.columns().iter().enumerate().flat_map(move |(index, data)| {
+            let (column, value) = (ColumnId(index), values.get(index).unwrap_or(&ZERO));
+            let bound =
+                excess(&data.bounds, value).map(|excess| Violation::Bound { column, excess });
+            let fraction = (data.is_integer() && !value.is_int())
+                .then(|| Violation::Fraction { column, value: value.clone() });
+            bound.into_iter().chain(fraction)
+        });
+        let rows = self.rows().iter().enumerate().filter_map(move |(index, row)| {
+            let excess = excess(&row.bounds, &row.activity(values))?;
+            Some(Violation::Row { row: RowId(index), excess })
+        });
+        columns.chain(rows)
+    }
+
+    /// Whether `values` breaks nothing.
+    pub fn is_feasible(&self, values: &[Rational]) -> bool {
+        self.violations(values).next().is_none()
+    }
+}

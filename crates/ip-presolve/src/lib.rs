@@ -1,0 +1,1 @@
+//! Exact reductions of integer programs, and their undoing.

@@ -1,0 +1,1 @@
+//! An exact integer programming solver built on group duality.
