@@ -1,0 +1,173 @@
+//! Solves `A x = b` over the integers, by bringing `A` to Hermite's echelon shape `A U = [H 0]`.
+//!
+//! Invariant: after each equation the lattice holds exactly the solutions of those so far. Euclid's
+//! algorithm always takes the second largest value from the largest, which keeps multipliers near
+//! one, and LLL steps in when entries grow nonetheless.
+
+use std::collections::BinaryHeap;
+
+use dashu_base::{Abs, Gcd, RemEuclid, UnsignedAbs};
+use dashu_int::IBig;
+
+use super::{AffineLattice, GramSchmidt, Vector};
+use crate::error::{Error, Stop, poll, require};
+
+/// The growth of entries, in bits, that calls for a reduction.
+const TOLERATED_GROWTH: usize = 14;
+
+/// A linear equation with integer data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Equation {
+    /// Pairs of a column and its coefficient.
+    pub terms: Vec<(usize, IBig)>,
+    /// The right-hand side.
+    pub rhs: IBig,
+}
+
+impl Equation {
+    /// The equation with one coefficient for each column.
+    pub fn dense<T: Into<IBig>>(
+        coefficients: impl IntoIterator<Item = T>,
+        rhs: impl Into<IBig>,
+    ) -> Self {
+        let terms = coefficients.into_iter().map(Into::into).enumerate();
+        Self { terms: terms.filter(|(_, a)| !a.is_zero()).collect(), rhs: rhs.into() }
+    }
+}
+
+/// A vector `y = multipliers / modulus` such that `y A` is integer and `y b` is not.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Obstruction {
+    /// One for each equation, in `0..modulus`.
+    pub multipliers: Vec<IBig>,
+    /// At least two.
+    pub modulus: IBig,
+}
+
+/// The integer solutions of a system of equations.
+#[derive(Clone, Debug)]
+pub enum Solutions {
+    /// All of them.
+    Lattice(AffineLattice),
+    /// The proof that there is none.
+    None(Obstruction),
+}
+
+/// Finds all integer solutions of `equations` in `columns` unknowns, or proves that there is none.
+///
+/// Memory grows with the square of `columns`. The basis is moderate in size but not yet reduced.
+pub fn solve_integer_system(
+    columns: usize,
+    equations: &[Equation],
+    stop: Stop,
+) -> Result<Solutions, Error> {
+    let in_range = equations.iter().flat_map(|e| &e.terms).all(|(column, _)| *column < columns);
+    require(in_range, "an equation names a column that the system does not have")?;
+    let units: Vec<Vector> = (0..columns).map(|j| Vector::unit(columns, j)).collect();
+    let mut lattice = AffineLattice {
+        dimension: columns,
+        origin: Vector::new(vec![IBig::ZERO; columns]),
+        vectors: units.clone(),
+        forms: units,
+        normals: Vec::new(),
+    };
+    let (ones, zero) = (vec![1.0; columns], vec![0.0; columns]);
+    let mut pivots = Vec::new();
+    let mut settled_bits = 1;
+    for (row, equation) in equations.iter().enumerate() {
+        poll(stop)?;
+        let missing = &equation.rhs - lattice.origin.dot(&equation.terms);
+        let Some((pivot, divisor)) = isolate(&mut lattice, equation, stop)? else {
+            if missing.is_zero() {
+                continue;
+            }
+            return obstruction(equations, &pivots, row, missing.abs() * 2, stop);
+        };
+        if !(&missing % &divisor).is_zero() {
+            return obstruction(equations, &pivots, row, divisor.abs(), stop);
+        }
+        let vector = lattice.vectors.remove(pivot);
+        lattice.origin.add_multiple(&(missing / divisor), &vector);
+        pivots.push((row, vector));
+        let mut normal = lattice.forms.remove(pivot);
+        if normal.bits() > TOLERATED_GROWTH {
+            GramSchmidt::new(&lattice.normals, &ones, stop)?.shorten(
+                &mut normal,
+                &zero,
+                &lattice.normals,
+                &ones,
+            );
+        }
+        lattice.normals.push(normal);
+        if largest_bits(&lattice.vectors) > settled_bits + TOLERATED_GROWTH {
+            lattice.reduce(&ones, 2, stop)?;
+            lattice.move_origin_near(&zero, &ones, stop)?;
+            settled_bits = largest_bits(&lattice.vectors);
+        } else if largest_bits(&lattice.forms) > settled_bits + 2 * TOLERATED_GROWTH {
+            lattice.shorten_forms(stop)?;
+        }
+    }
+    Ok(Solutions::Lattice(lattice))
+}
+
+fn largest_bits(vectors: &[Vector]) -> usize {
+    vectors.iter().map(Vector::bits).max().unwrap_or(0)
+}
+
+/// Changes the basis until at most one vector moves the equation; returns it with its effect.
+fn isolate(
+    lattice: &mut AffineLattice,
+    equation: &Equation,
+    stop: Stop,
+) -> Result<Option<(usize, IBig)>, Error> {
+    let mut values: Vec<IBig> = lattice.vectors.iter().map(|v| v.dot(&equation.terms)).collect();
+    let moving = values.iter().enumerate().filter(|(_, value)| !value.is_zero());
+    let mut heap: BinaryHeap<_> =
+        moving.map(|(k, value)| (value.unsigned_abs(), lattice.vectors[k].bits(), k)).collect();
+    let mut steps = 0usize;
+    while let Some((_, _, largest)) = heap.pop() {
+        let Some(&(_, _, second)) = heap.peek() else {
+            return Ok(Some((largest, values.swap_remove(largest))));
+        };
+        steps += 1;
+        if steps.is_multiple_of(256) {
+            poll(stop)?;
+        }
+        let times = &values[largest] / &values[second];
+        values[largest] = &values[largest] - &times * &values[second];
+        lattice.subtract(largest, &times, second);
+        if !values[largest].is_zero() {
+            heap.push((
+                (&values[largest]).unsigned_abs(),
+                lattice.vectors[largest].bits(),
+                largest,
+            ));
+        }
+    }
+    Ok(None)
+}
+
+/// Starts from `y[row] = 1 / modulus`, and substitutes backwards so that `y A` is zero on each
+/// pivot. It is whole on the other columns of `U` already, so it is an integer vector.
+fn obstruction(
+    equations: &[Equation],
+    pivots: &[(usize, Vector)],
+    row: usize,
+    mut modulus: IBig,
+    stop: Stop,
+) -> Result<Solutions, Error> {
+    let mut multipliers = vec![IBig::ZERO; equations.len()];
+    multipliers[row] = IBig::ONE;
+    for (pivot_row, vector) in pivots.iter().rev() {
+        poll(stop)?;
+        let used = multipliers.iter().zip(equations).filter(|(y, _)| !y.is_zero());
+        let effect: IBig = used.map(|(y, equation)| y * vector.dot(&equation.terms)).sum();
+        let diagonal = vector.dot(&equations[*pivot_row].terms);
+        let scale = (&diagonal).abs() / IBig::from((&effect).gcd(&diagonal));
+        multipliers.iter_mut().for_each(|y| *y *= &scale);
+        multipliers[*pivot_row] = -(effect * &scale) / diagonal;
+        modulus *= scale;
+    }
+    let multipliers = multipliers.into_iter().map(|y| y.rem_euclid(&modulus).into()).collect();
+    Ok(Solutions::None(Obstruction { multipliers, modulus }))
+}

@@ -1,0 +1,123 @@
+//! The reduction of Lenstra, Lenstra and Lovász, on a floating triangle that mirrors the exact basis.
+//!
+//! A swap costs one plane rotation. Rounding errors pile up in the triangle, so it is rebuilt from the
+//! exact basis after a large multiplier, after many swaps, and before the basis is called reduced.
+
+use super::gram_schmidt::{dot, subtract};
+use super::vector::nearest_integer;
+use super::{AffineLattice, GramSchmidt};
+use crate::error::{Error, Stop, poll};
+
+/// A vector moves forward if that shrinks the squared Gram-Schmidt length by this factor.
+pub(super) const LOVASZ: f64 = 0.99;
+const LARGE_MULTIPLIER: f64 = 65536.0;
+const SWAPS_PER_VECTOR: usize = 12;
+/// After this many rebuilds in a row with no progress, floating point has no more to offer.
+const PATIENCE: usize = 8;
+
+pub(super) struct Reducer<'a> {
+    pub(super) lattice: &'a mut AffineLattice,
+    pub(super) triangle: Vec<Vec<f64>>,
+    pub(super) stop: Stop<'a>,
+    weights: &'a [f64],
+}
+
+impl<'a> Reducer<'a> {
+    pub(super) fn new(
+        lattice: &'a mut AffineLattice,
+        weights: &'a [f64],
+        stop: Stop<'a>,
+    ) -> Result<Self, Error> {
+        let mut reducer = Self { lattice, triangle: Vec::new(), stop, weights };
+        reducer.rebuild()?;
+        Ok(reducer)
+    }
+
+    pub(super) fn rebuild(&mut self) -> Result<(), Error> {
+        poll(self.stop)?;
+        self.triangle = GramSchmidt::new(&self.lattice.vectors, self.weights, self.stop)?.triangle;
+        Ok(())
+    }
+
+    /// Reduces the basis, whose vectors before `from` are reduced already.
+    pub(super) fn run(&mut self, mut from: usize) -> Result<(), Error> {
+        let (mut least_potential, mut least_size, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
+        while idle < PATIENCE && self.sweep(from.max(1))? {
+            self.rebuild()?;
+            from = 1;
+            let rows = || self.triangle.iter().enumerate();
+            let potential: f64 = rows().map(|(k, row)| (row.len() - k) as f64 * row[k].ln()).sum();
+            let size: f64 = rows().map(|(_, row)| dot(row, row).ln()).sum();
+            let progress = potential < least_potential - 1e-3 || size < least_size - 1e-3;
+            idle = if progress { 0 } else { idle + 1 };
+            least_size =
+                if potential < least_potential - 1e-3 { size } else { least_size.min(size) };
+            least_potential = least_potential.min(potential);
+        }
+        Ok(())
+    }
+
+    /// Runs LLL for as long as the triangle can be trusted. Returns whether the basis changed.
+    fn sweep(&mut self, mut k: usize) -> Result<bool, Error> {
+        let rank = self.triangle.len();
+        let (mut swaps, mut changed) = (0, false);
+        while k < rank && swaps < SWAPS_PER_VECTOR * rank {
+            // A vector that moves on needs reducing against its neighbour alone, but left at that
+            // for long its other coefficients grow.
+            let full = swaps % 4 == 0;
+            let mut largest = self.size_reduce(k, if full { 0 } else { k - 1 });
+            let (row, above) = (&self.triangle[k], self.triangle[k - 1][k - 1]);
+            let forward = row[k] * row[k] + row[k - 1] * row[k - 1] < LOVASZ * above * above;
+            if !forward && !full {
+                largest = largest.max(self.size_reduce(k, 0));
+            }
+            changed |= forward || largest > 0.0;
+            if largest > LARGE_MULTIPLIER {
+                break;
+            }
+            if forward {
+                self.swap(k);
+                swaps += 1;
+                if swaps % 512 == 0 {
+                    poll(self.stop)?;
+                }
+                k = (k - 1).max(1);
+            } else {
+                k += 1;
+            }
+        }
+        Ok(changed)
+    }
+
+    /// Shortens vector `k` by vectors `first..k`, and returns the size of the largest multiplier.
+    fn size_reduce(&mut self, k: usize, first: usize) -> f64 {
+        let (before, rest) = self.triangle.split_at_mut(k);
+        let row = &mut rest[0];
+        let mut largest = 0.0f64;
+        for (j, other) in before.iter().enumerate().skip(first).rev() {
+            if row[j].abs() > 0.51 * other[j] {
+                let times = nearest_integer(row[j] / other[j]);
+                let rounded =
+                    i64::try_from(&times).map_or_else(|_| times.to_f64().value(), |t| t as f64);
+                subtract(&mut row[..=j], rounded, other);
+                self.lattice.subtract(k, &times, j);
+                largest = largest.max(rounded.abs());
+            }
+        }
+        largest
+    }
+
+    /// Exchanges vectors `k - 1` and `k`, and reflects their plane to restore the triangle.
+    fn swap(&mut self, k: usize) {
+        self.lattice.swap(k - 1, k);
+        self.triangle.swap(k - 1, k);
+        let (a, b) = (self.triangle[k - 1][k - 1], self.triangle[k - 1][k]);
+        let length = (a * a + b * b).sqrt();
+        let (cosine, sine) = (a / length, b / length);
+        for row in &mut self.triangle[k - 1..] {
+            (row[k - 1], row[k]) =
+                (cosine * row[k - 1] + sine * row[k], sine * row[k - 1] - cosine * row[k]);
+        }
+        self.triangle[k - 1][k] = 0.0;
+    }
+}
