@@ -111,10 +111,26 @@ pub struct Row {
     pub name: String,
     /// The activities allowed.
     pub bounds: Bounds,
-    terms: Vec<Term>,
+    pub(crate) terms: Vec<Term>,
 }
 
 impl Row {
+    /// Sorts `terms`, sums those of one column and drops the zeros.
+    pub(crate) fn new(name: String, mut terms: Vec<Term>, bounds: Bounds) -> Self {
+        if !terms.is_sorted_by_key(|term| term.column) {
+            terms.sort_unstable_by_key(|term| term.column);
+        }
+        terms.dedup_by(|later, kept| {
+            let repeated = later.column == kept.column;
+            if repeated {
+                kept.coefficient += &later.coefficient;
+            }
+            repeated
+        });
+        terms.retain(|term| !term.coefficient.is_zero());
+        Self { name, bounds, terms }
+    }
+
     /// The non-zero coefficients, in column order.
     pub fn terms(&self) -> &[Term] {
         &self.terms
@@ -157,8 +173,8 @@ pub struct Model {
     pub sense: Sense,
     /// The constant in the objective.
     pub offset: Rational,
-    columns: Vec<Column>,
-    rows: Vec<Row>,
+    pub(crate) columns: Vec<Column>,
+    pub(crate) rows: Vec<Row>,
 }
 
 impl Model {
@@ -182,22 +198,12 @@ impl Model {
     ) -> Result<RowId, ModelError> {
         let name = name.into();
         let term = |(column, value): (_, T)| Term { column, coefficient: value.into() };
-        let mut terms: Vec<Term> = terms.into_iter().map(term).collect();
-        if !terms.is_sorted_by_key(|term| term.column) {
-            terms.sort_by_key(|term| term.column);
+        let terms: Vec<Term> = terms.into_iter().map(term).collect();
+        let last = terms.iter().map(|term| term.column).max();
+        if let Some(column) = last.filter(|last| last.0 >= self.columns.len()) {
+            return Err(ModelError::UnknownColumn { row: name, column });
         }
-        if let Some(last) = terms.last().filter(|last| last.column.0 >= self.columns.len()) {
-            return Err(ModelError::UnknownColumn { row: name, column: last.column });
-        }
-        terms.dedup_by(|later, kept| {
-            let repeated = later.column == kept.column;
-            if repeated {
-                kept.coefficient += &later.coefficient;
-            }
-            repeated
-        });
-        terms.retain(|term| !term.coefficient.is_zero());
-        self.rows.push(Row { name, bounds: bounds.into(), terms });
+        self.rows.push(Row::new(name, terms, bounds.into()));
         Ok(RowId(self.rows.len() - 1))
     }
 

@@ -1,7 +1,12 @@
 //! Exact numbers, and the few operations on them that every layer needs.
 
+mod decimal;
+mod parse;
+
 use dashu_base::Gcd;
 pub use dashu_base::{Abs, DivEuclid, RemEuclid, Signed, UnsignedAbs};
+pub use decimal::{from_f64, snap, to_decimal, to_exact_decimal};
+pub use parse::{MAX_DIGITS, MAX_EXPONENT, NumberError, parse};
 
 /// An integer of any size.
 pub type Integer = dashu_int::IBig;

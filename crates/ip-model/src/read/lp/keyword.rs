@@ -1,0 +1,102 @@
+//! Section keywords, and how they are told from columns and rows of the same name.
+
+use super::lexer::{Class, Token};
+use crate::read::{look_up, sense_named};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Section {
+    Objective(crate::Sense),
+    Rows,
+    OptionalRows,
+    Bounds,
+    Integers,
+    Binaries,
+    End,
+    Unsupported(&'static str),
+}
+
+const SEMI: Section = Section::Unsupported("semi-continuous and semi-integer columns");
+const ONE_WORD: [(&str, Section); 20] = [
+    ("st", Section::Rows),
+    ("s.t.", Section::Rows),
+    ("st.", Section::Rows),
+    ("s.t", Section::Rows),
+    ("bounds", Section::Bounds),
+    ("bound", Section::Bounds),
+    ("generals", Section::Integers),
+    ("general", Section::Integers),
+    ("gen", Section::Integers),
+    ("integers", Section::Integers),
+    ("integer", Section::Integers),
+    ("int", Section::Integers),
+    ("binaries", Section::Binaries),
+    ("binary", Section::Binaries),
+    ("bin", Section::Binaries),
+    ("end", Section::End),
+    ("semis", SEMI),
+    ("semi", SEMI),
+    ("sos", Section::Unsupported("SOS constraints")),
+    ("pwlobj", Section::Unsupported("piecewise-linear terms")),
+];
+const TWO_WORDS: [(&str, &str, Section); 5] = [
+    ("subject", "to", Section::Rows),
+    ("such", "that", Section::Rows),
+    ("lazy", "constraints", Section::OptionalRows),
+    ("user", "cuts", Section::OptionalRows),
+    ("general", "constraints", Section::Unsupported("general constraints")),
+];
+
+fn one_word(word: &str) -> Option<Section> {
+    look_up(&ONE_WORD, word).or_else(|| sense_named(word).map(Section::Objective))
+}
+
+/// Whether some reader could take `name` for a keyword.
+pub(crate) fn is_reserved(name: &str) -> bool {
+    one_word(name).is_some()
+}
+
+/// The section that the words from `token` on spell, and the token after them.
+pub(super) fn spelled<'a>(token: &Token<'a>) -> Option<(Section, Token<'a>)> {
+    // Keywords have no digits, and most names have, so this spares most of the search.
+    if token.class != Class::Name || token.word.ends_with(|last: char| last.is_ascii_digit()) {
+        return None;
+    }
+    let pair =
+        TWO_WORDS.iter().find(|(first, second, _)| token.is(first) && token.next().is(second));
+    if let Some(&(.., section)) = pair {
+        return Some((section, token.next().next()));
+    }
+    let (section, after) = (one_word(token.word)?, token.next());
+    let hyphenated =
+        section == SEMI && after.class == Class::Minus && after.next().is("continuous");
+    Some((section, if hyphenated { after.next().next() } else { after }))
+}
+
+/// Whether a section opens at `token`, where a row or a bound could start too. It does unless the
+/// rest of its line uses the word as a name.
+pub(super) fn opens_section(token: &Token<'_>) -> bool {
+    spelled(token).is_some_and(|(section, after)| match after.class {
+        _ if after.starts_line => true,
+        // `Bounds:` alone on its line is a heading, unless a row follows, as Pyomo lays them out.
+        Class::Colon => {
+            after.next().starts_line && !after.next().is_sign() && section != Section::End
+        }
+        Class::Plus | Class::Minus => {
+            section == Section::Bounds && after.next().class == Class::Number
+        }
+        Class::Relation(_) => false,
+        _ => !after.is("free"),
+    })
+}
+
+/// Whether a section opens at `token`, which follows a number and so could be its column.
+pub(super) fn follows_constant(token: &Token<'_>) -> bool {
+    if token.starts_line {
+        return opens_section(token);
+    }
+    spelled(token).is_some_and(|(_, after)| match after.class {
+        Class::EndOfText => true,
+        Class::Name | Class::Number => !after.starts_line,
+        _ => false,
+    })
+}

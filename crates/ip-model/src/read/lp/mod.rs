@@ -1,0 +1,367 @@
+//! The LP reader: the sections of a file, and the statements in each.
+
+mod expression;
+mod keyword;
+mod lexer;
+
+use std::mem::replace;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::context::{Context, Limit, Owner, Side, is_infinity};
+use super::error::Fault;
+use crate::{Bounds, ColumnId, Kind, Model, Rational, Row, Term};
+use expression::{Place, Sum};
+use keyword::{Section, opens_section, spelled};
+use lexer::{Class, Relation, Token};
+
+struct Parser<'a> {
+    text: &'a str,
+    token: Token<'a>,
+    context: Context<'a>,
+    model: Model,
+    columns: FxHashMap<&'a str, ColumnId>,
+    labels: FxHashSet<&'a str>,
+    /// The terms of the statement being read.
+    terms: Vec<Term>,
+    lower_given: Vec<bool>,
+    /// Where each negative upper bound was given.
+    negative_uppers: Vec<(ColumnId, &'a str)>,
+    binaries: Vec<(ColumnId, &'a str)>,
+}
+
+pub(super) fn opens_with(line: &str) -> bool {
+    matches!(spelled(&Token::first(line)), Some((Section::Objective(_) | Section::Rows, _)))
+}
+
+pub(super) fn parse(text: &str) -> Result<(Model, Context<'_>), Fault<'_>> {
+    let mut parser = Parser {
+        text,
+        token: Token::first(text),
+        context: Context::new(text),
+        model: Model::default(),
+        columns: FxHashMap::default(),
+        labels: FxHashSet::default(),
+        terms: Vec::new(),
+        lower_given: Vec::new(),
+        negative_uppers: Vec::new(),
+        binaries: Vec::new(),
+    };
+    parser.sections()?;
+    parser.settle_bounds();
+    parser.name_rows();
+    Ok((parser.model, parser.context))
+}
+
+impl<'a> Parser<'a> {
+    fn advance(&mut self) -> Token<'a> {
+        let next = self.token.next();
+        replace(&mut self.token, next)
+    }
+
+    /// The fault of finding the current word in place of `wanted`.
+    fn unexpected(&self, wanted: &str) -> Fault<'a> {
+        let word = self.token.word;
+        match self.token.class {
+            Class::Quadratic => Fault::unsupported(word, "quadratic terms"),
+            Class::Implies => Fault::unsupported(word, "indicator constraints"),
+            Class::EndOfText => Fault::cut_short(self.text, wanted),
+            _ => Fault::expected(wanted, word),
+        }
+    }
+
+    fn sections(&mut self) -> Result<(), Fault<'a>> {
+        let mut first = true;
+        loop {
+            let opener = self.token.word;
+            let Some((section, after)) = spelled(&self.token) else {
+                return Err(self.unexpected("End"));
+            };
+            self.token = if after.class == Class::Colon { after.next() } else { after };
+            match section {
+                Section::Objective(sense) if first => {
+                    self.model.sense = sense;
+                    self.objective()?;
+                }
+                Section::Objective(_) => {
+                    return Err(Fault::unsupported(opener, "multiple objectives"));
+                }
+                Section::Rows => self.statements(Self::row)?,
+                Section::OptionalRows => {
+                    self.context.warn(opener, "these are read as ordinary rows");
+                    self.statements(Self::row)?;
+                }
+                Section::Bounds => self.statements(Self::bound)?,
+                Section::Integers | Section::Binaries => {
+                    self.integers(section == Section::Binaries)?
+                }
+                Section::Unsupported(_) if self.ends_list() => {}
+                Section::Unsupported(parts) => return Err(Fault::unsupported(opener, parts)),
+                Section::End if self.token.class == Class::EndOfText => return Ok(()),
+                Section::End => return Err(self.unexpected("nothing after End")),
+            }
+            first = false;
+        }
+    }
+
+    fn statements(
+        &mut self,
+        read: fn(&mut Self) -> Result<(), Fault<'a>>,
+    ) -> Result<(), Fault<'a>> {
+        while self.token.class != Class::EndOfText && !opens_section(&self.token) {
+            read(self)?;
+        }
+        Ok(())
+    }
+
+    fn label(&mut self) -> Option<&'a str> {
+        let (label, after) = self.token.label()?;
+        self.token = after;
+        Some(label)
+    }
+
+    fn objective(&mut self) -> Result<(), Fault<'a>> {
+        if self.token.is("multi") && self.token.next().next().is("objectives") {
+            return Err(Fault::unsupported(self.token.word, "multiple objectives"));
+        }
+        self.model.objective_name = self.label().unwrap_or_default().into();
+        if !opens_section(&self.token) {
+            let sum = self.sum(Place::Open)?;
+            self.model.offset = sum.finite_constant()?;
+        }
+        for term in self.terms.drain(..) {
+            let cost = &mut self.model.columns[term.column.0].cost;
+            *cost = if cost.is_zero() { term.coefficient } else { &*cost + term.coefficient };
+        }
+        if spelled(&self.token).is_some() {
+            return Ok(());
+        }
+        if let Some(label) = self.label()
+            && self.sum(Place::Open).is_ok()
+        {
+            return Err(match self.token.class {
+                Class::Relation(_) => Fault::expected("Subject To", label),
+                _ => Fault::unsupported(label, "multiple objectives"),
+            });
+        }
+        Err(self.unexpected("a sign or Subject To"))
+    }
+
+    fn relation(&mut self) -> Result<Relation, Fault<'a>> {
+        let Class::Relation(relation) = self.token.class else {
+            return Err(self.unexpected("a sign, <=, >= or ="));
+        };
+        let word = self.advance().word;
+        if word == "<" || word == ">" {
+            self.context.warn(word, "< is read as <=, and > as >=");
+        }
+        Ok(relation)
+    }
+
+    /// Applies "`relation` `limit`" to `bounds`.
+    fn restrict(
+        &mut self,
+        bounds: &mut Bounds,
+        relation: Relation,
+        limit: Limit<'a>,
+        owner: Owner,
+    ) -> Result<(), Fault<'a>> {
+        match relation {
+            Relation::AtMost => bounds.upper = self.context.bound(limit, Side::Upper, owner)?,
+            Relation::AtLeast => bounds.lower = self.context.bound(limit, Side::Lower, owner)?,
+            Relation::Equal => *bounds = Bounds::exactly(limit.finite()?),
+        }
+        Ok(())
+    }
+
+    /// Reads the second relation of `a <= ... <= b`, if there is one.
+    fn second_relation(&mut self, first: Relation) -> Result<bool, Fault<'a>> {
+        match self.token.class {
+            Class::Relation(second) if second == first && first != Relation::Equal => {
+                self.relation().map(|_| true)
+            }
+            Class::Relation(_) => Err(self.unexpected("a range with <= twice or >= twice")),
+            _ => Ok(false),
+        }
+    }
+
+    fn row(&mut self) -> Result<(), Fault<'a>> {
+        let label = self.label();
+        if let Some(kind) = self.token.label().filter(|(_, after)| after.class == Class::Colon) {
+            return Err(Fault::unsupported(kind.0, "SOS constraints"));
+        }
+        let empty = label.is_some() && matches!(self.token.class, Class::Relation(_));
+        let left = if empty { Sum::default() } else { self.sum(Place::Open)? };
+        let (relation, left_terms) = (self.relation()?, self.terms.len());
+        // After a lone number comes the middle of a range, which may run over several lines.
+        let lone = left.column.is_none() && !empty && self.names_column_next();
+        let right = self.sum(if lone { Place::Open } else { Place::RightSide })?;
+        let mut bounds = Bounds::FREE;
+        let shift = if left.column.is_none() && right.column.is_some() {
+            self.restrict_row(&mut bounds, relation.mirrored(), left)?;
+            if self.second_relation(relation)? {
+                let last = self.sum(Place::RightSide)?;
+                self.restrict_row(&mut bounds, relation, last)?;
+            }
+            right.finite_constant()?
+        } else {
+            if let Some(name) = right.column {
+                self.context.warn(name, "a column on the right-hand side is moved to the left");
+                for term in &mut self.terms[left_terms..] {
+                    term.coefficient = -&term.coefficient;
+                }
+            }
+            self.restrict_row(&mut bounds, relation, Sum { column: None, ..right })?;
+            left.finite_constant()?
+        };
+        if !shift.is_zero() {
+            bounds.lower.iter_mut().chain(&mut bounds.upper).for_each(|end| *end -= &shift);
+        }
+        let ended =
+            self.token.starts_line || self.token.label().is_some() || opens_section(&self.token);
+        if !ended && self.token.class != Class::EndOfText {
+            return Err(self.unexpected("the end of the row"));
+        }
+        if let Some(label) = label.filter(|label| !self.labels.insert(label)) {
+            self.context.warn(label, "an earlier row has this name too; both rows are kept");
+        }
+        let mut terms = Vec::with_capacity(self.terms.len());
+        terms.append(&mut self.terms);
+        self.model.rows.push(Row::new(label.unwrap_or_default().into(), terms, bounds));
+        Ok(())
+    }
+
+    /// Whether a column is named before the end of the line on which the next sum starts.
+    fn names_column_next(&self) -> bool {
+        let rest = std::iter::successors(Some(self.token.next()), |token| Some(token.next()));
+        let line = rest.take_while(|token| !token.starts_line && token.class != Class::EndOfText);
+        let mut words = [self.token].into_iter().chain(line);
+        words.any(|token| token.class == Class::Name && !is_infinity(token.word))
+    }
+
+    fn restrict_row(
+        &mut self,
+        bounds: &mut Bounds,
+        relation: Relation,
+        end: Sum<'a>,
+    ) -> Result<(), Fault<'a>> {
+        if let Some(name) = end.column {
+            return Err(Fault::expected("only numbers at the ends of a range", name));
+        }
+        let limit = end.constant.unwrap_or(Limit { word: "0", value: Rational::ZERO });
+        self.restrict(bounds, relation, limit, Owner::Row)
+    }
+
+    fn limit(&mut self) -> Result<Limit<'a>, Fault<'a>> {
+        let negative = self.signs();
+        if self.token.class != Class::Number && !is_infinity(self.token.word) {
+            return Err(self.unexpected("a number"));
+        }
+        let word = self.advance().word;
+        let limit = self.context.limit(word)?;
+        Ok(if negative { Limit { word, value: -limit.value } } else { limit })
+    }
+
+    /// Reads the name of a column that the objective or a row should have used.
+    fn listed_column(&mut self) -> Result<(ColumnId, &'a str), Fault<'a>> {
+        if self.token.class != Class::Name || is_infinity(self.token.word) {
+            return Err(self.unexpected("a column"));
+        }
+        let (name, known) = (self.advance().word, self.model.columns.len());
+        let column = self.column(name)?;
+        if column.0 == known {
+            self.context.warn(name, "this column is in neither the objective nor a row");
+        }
+        Ok((column, name))
+    }
+
+    fn bound(&mut self) -> Result<(), Fault<'a>> {
+        let mut before = None;
+        if self.token.class != Class::Name || is_infinity(self.token.word) {
+            before = Some((self.limit()?, self.relation()?));
+        }
+        let (column, name) = self.listed_column()?;
+        let mut bounds = std::mem::take(&mut self.model.columns[column.0].bounds);
+        let mut relations = [None; 2];
+        match before {
+            Some((limit, relation)) => {
+                self.restrict(&mut bounds, relation.mirrored(), limit, Owner::Column)?;
+                relations = [
+                    Some(relation.mirrored()),
+                    self.second_relation(relation)?.then_some(relation),
+                ];
+            }
+            None if self.token.is("free") => {
+                self.advance();
+                bounds = Bounds::FREE;
+            }
+            None if matches!(self.token.class, Class::Relation(_)) => {
+                relations[1] = Some(self.relation()?)
+            }
+            None => return Err(self.unexpected("<=, >=, = or free")),
+        }
+        if let Some(relation) = relations[1] {
+            let limit = self.limit()?;
+            self.restrict(&mut bounds, relation, limit, Owner::Column)?;
+        }
+        self.lower_given[column.0] |=
+            relations.iter().flatten().any(|given| *given != Relation::AtMost);
+        if bounds.is_empty() {
+            self.negative_uppers.push((column, name));
+        }
+        self.model.columns[column.0].bounds = bounds;
+        Ok(())
+    }
+
+    /// Whether a list of columns ends here. A column named like a keyword stays a column, unless
+    /// it stands alone at the margin or is the file's last word.
+    fn ends_list(&self) -> bool {
+        let token = &self.token;
+        let is_last = || token.next().class == Class::EndOfText;
+        let is_column =
+            || self.columns.contains_key(token.word) && (token.is("end") || !token.is_headline());
+        token.class == Class::EndOfText || (spelled(token).is_some() && (is_last() || !is_column()))
+    }
+
+    fn integers(&mut self, binary: bool) -> Result<(), Fault<'a>> {
+        while !self.ends_list() {
+            let (column, name) = self.listed_column()?;
+            self.model.columns[column.0].kind = Kind::Integer;
+            if binary {
+                self.binaries.push((column, name));
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies the rules that depend on more than one section.
+    fn settle_bounds(&mut self) {
+        for &(column, name) in &self.negative_uppers {
+            if !self.lower_given[column.0] && self.model.columns[column.0].bounds.is_empty() {
+                self.context.warn(name, "the lower bound stays 0, above this negative upper bound");
+            }
+        }
+        for &(column, name) in &self.binaries {
+            let Bounds { lower, upper } = &mut self.model.columns[column.0].bounds;
+            let (zero, one) = (Rational::ZERO, Rational::ONE);
+            if lower.iter().chain(&*upper).any(|end| *end < zero || *end > one) {
+                self.context
+                    .warn(name, "a binary column keeps only the part of its bounds within 0 to 1");
+            }
+            *lower = lower.take().max(Some(zero));
+            *upper = upper.take().filter(|upper| *upper < one).or(Some(one));
+        }
+    }
+
+    /// Calls a row without a label `R1`, `R2` and so on by its position, avoiding the labels.
+    fn name_rows(&mut self) {
+        for (position, row) in
+            self.model.rows.iter_mut().enumerate().filter(|row| row.1.name.is_empty())
+        {
+            row.name = format!("R{}", position + 1);
+            while self.labels.contains(row.name.as_str()) {
+                row.name.push('_');
+            }
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Reading a model from MPS or LP text. The format, packing and encoding are told from the content.
+//!
+//! The whole text is held in memory, and every word is a slice of it. So no word is allocated, and
+//! a line number is counted only when there is something to report.
+
+mod context;
+pub(crate) mod decode;
+pub(crate) mod error;
+mod lp;
+mod mps;
+
+use std::io::Read;
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::Model;
+pub use decode::MAX_INPUT_BYTES;
+use error::Fault;
+pub use error::{ReadError, ReadErrorKind, Warning};
+
+/// A model as read, and the places where another solver might have read it differently.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The model.
+    pub model: Model,
+    /// At most one warning of each kind, in the order of their lines.
+    pub warnings: Vec<Warning>,
+}
+
+/// Reads an MPS or LP file, gzipped or not, whatever its name.
+pub fn read_path(path: impl AsRef<Path>) -> Result<Reading, ReadError> {
+    let path = path.as_ref();
+    read_bytes(&decode::load_path(path)?, &path.to_string_lossy())
+}
+
+/// Reads a model from a stream, such as standard input. Errors call it `source_name`.
+pub fn read(input: impl Read, source_name: &str) -> Result<Reading, ReadError> {
+    read_bytes(&decode::load(input, 0, source_name)?, source_name)
+}
+
+/// Reads a model from the bytes of a file. Errors call it `source_name`.
+pub fn read_bytes(bytes: &[u8], source_name: &str) -> Result<Reading, ReadError> {
+    let decoded = decode::decode(bytes, source_name)?;
+    let text = &*decoded.text;
+    let (model, mut context) = parse(text).map_err(|fault| fault.locate(text, source_name))?;
+    if decoded.guessed_code_page
+        && let Some(word) = first_accented_name(text)
+    {
+        context.warn(word, "the file is not UTF-8, so its names are read as Windows-1252");
+    }
+    Ok(context.finish(model, text, source_name))
+}
+
+impl FromStr for Model {
+    type Err = ReadError;
+
+    /// Reads LP or MPS text, and drops the warnings.
+    fn from_str(text: &str) -> Result<Self, ReadError> {
+        Ok(read_bytes(text.as_bytes(), "<text>")?.model)
+    }
+}
+
+/// The lines that are neither blank nor a comment in one of the two formats.
+fn content(text: &str) -> impl Iterator<Item = &str> {
+    let lines = text.lines().map(str::trim_ascii);
+    lines.filter(|line| !line.is_empty() && !line.starts_with(['*', '\\']))
+}
+
+fn first_accented_name(text: &str) -> Option<&str> {
+    content(text).flat_map(str::split_ascii_whitespace).find(|word| !word.is_ascii())
+}
+
+fn parse(text: &str) -> Result<(Model, context::Context<'_>), Fault<'_>> {
+    const OPENING: &str = "an MPS file (NAME or ROWS) or an LP file (Minimize or Maximize)";
+    let Some(line) = content(text).next() else {
+        return Err(Fault::expected(OPENING, &text[text.len()..]));
+    };
+    let word = line.split([' ', '\t']).next().unwrap_or(line);
+    if mps::opens_with(word) {
+        mps::parse(text)
+    } else if lp::opens_with(line) {
+        lp::parse(text)
+    } else {
+        Err(Fault::expected(OPENING, word))
+    }
+}
+
+/// The meaning of `word` in a table of spellings, in any letter case.
+fn look_up<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
+    table.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word)).map(|entry| entry.1)
+}
+
+fn sense_named(word: &str) -> Option<crate::Sense> {
+    let (stem, ending) = word.split_at_checked(3)?;
+    look_up(&[("", ()), ("imize", ()), ("imise", ()), ("imum", ())], ending)?;
+    look_up(&[("min", crate::Sense::Minimize), ("max", crate::Sense::Maximize)], stem)
+}

@@ -1,0 +1,404 @@
+//! The meaning of the records in ROWS, COLUMNS, RHS, RANGES and BOUNDS.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::number::{Abs, Signed};
+use crate::read::context::{Context, Limit, Owner, Side};
+use crate::read::error::{Fault, quoted};
+use crate::read::look_up;
+use crate::{Bounds, Column, ColumnId, Kind, Model, Rational, Row, Term};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum RowType {
+    Objective,
+    Unused,
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum BoundType {
+    Lower,
+    Upper,
+    Fixed,
+    Free,
+    MinusInfinity,
+    PlusInfinity,
+    Binary,
+    Semi,
+}
+
+const ROW_TYPES: [(&str, RowType); 4] = [
+    ("N", RowType::Unused),
+    ("L", RowType::AtMost),
+    ("G", RowType::AtLeast),
+    ("E", RowType::Equal),
+];
+
+/// Each type, and whether it makes the column integer.
+const BOUND_TYPES: [(&str, (BoundType, bool)); 11] = [
+    ("UP", (BoundType::Upper, false)),
+    ("LO", (BoundType::Lower, false)),
+    ("BV", (BoundType::Binary, true)),
+    ("FX", (BoundType::Fixed, false)),
+    ("FR", (BoundType::Free, false)),
+    ("MI", (BoundType::MinusInfinity, false)),
+    ("PL", (BoundType::PlusInfinity, false)),
+    ("UI", (BoundType::Upper, true)),
+    ("LI", (BoundType::Lower, true)),
+    ("SC", (BoundType::Semi, false)),
+    ("SI", (BoundType::Semi, true)),
+];
+
+struct DeclaredRow<'a> {
+    name: &'a str,
+    kind: RowType,
+    right_side: Option<Limit<'a>>,
+    range: Option<Limit<'a>>,
+}
+
+/// Where a column was first named, and where its bounds were given.
+struct Mentions<'a> {
+    name: &'a str,
+    lower: Option<&'a str>,
+    upper: Option<&'a str>,
+}
+
+/// The name of the first set in RHS, RANGES or BOUNDS, which is the one that counts.
+#[derive(Default)]
+struct Set<'a> {
+    first: Option<&'a str>,
+    skipping: bool,
+}
+
+impl<'a> Set<'a> {
+    /// A record without a name continues the set before it.
+    fn admits(&mut self, name: Option<&'a str>, context: &mut Context<'a>) -> bool {
+        if let Some(name) = name {
+            self.skipping = *self.first.get_or_insert(name) != name;
+            if self.skipping {
+                context.warn(name, "only the first set of a section is read, so this is ignored");
+            }
+        }
+        !self.skipping
+    }
+}
+
+/// A model in the making.
+pub(super) struct Records<'a> {
+    pub(super) model: Model,
+    pub(super) context: Context<'a>,
+    row_numbers: FxHashMap<&'a str, usize>,
+    rows: Vec<DeclaredRow<'a>>,
+    /// Apart from `rows`, so that the scattered writes of COLUMNS touch less memory.
+    terms: Vec<Vec<Term>>,
+    column_numbers: FxHashMap<&'a str, usize>,
+    mentions: Vec<Mentions<'a>>,
+    current_column: Option<usize>,
+    marked_kind: Kind,
+    objective_name: Option<&'a str>,
+    right_side_set: Set<'a>,
+    range_set: Set<'a>,
+    bound_set: Set<'a>,
+}
+
+impl<'a> Records<'a> {
+    pub(super) fn new(context: Context<'a>) -> Self {
+        Self {
+            model: Model::default(),
+            context,
+            row_numbers: FxHashMap::default(),
+            rows: Vec::new(),
+            terms: Vec::new(),
+            column_numbers: FxHashMap::default(),
+            mentions: Vec::new(),
+            current_column: None,
+            marked_kind: Kind::Continuous,
+            objective_name: None,
+            right_side_set: Set::default(),
+            range_set: Set::default(),
+            bound_set: Set::default(),
+        }
+    }
+
+    pub(super) fn is_name(&self, word: &str) -> bool {
+        self.row_numbers.contains_key(word) || self.column_numbers.contains_key(word)
+    }
+
+    pub(super) fn choose_objective(&mut self, name: &'a str) -> Result<(), Fault<'a>> {
+        match self.objective_name.replace(name) {
+            None => Ok(()),
+            Some(_) => Err(Fault::new(name, "OBJNAME names the objective a second time")),
+        }
+    }
+
+    fn row_number(&self, name: &'a str) -> Result<usize, Fault<'a>> {
+        let number = self.row_numbers.get(name).copied();
+        number.ok_or_else(|| Fault::expected("a row that is declared in ROWS", name))
+    }
+
+    pub(super) fn row(&mut self, fields: &[&'a str]) -> Result<(), Fault<'a>> {
+        let kind = look_up(&ROW_TYPES, fields[0]);
+        let kind = kind.ok_or_else(|| Fault::expected("a row type (N, L, G or E)", fields[0]))?;
+        let name = match *fields {
+            [_, name] => name,
+            [_, _, priority, _, _, _]
+                if kind == RowType::Unused && self.context.number(priority).is_ok() =>
+            {
+                return Err(Fault::unsupported(fields[1], "multiple objectives"));
+            }
+            _ => return Err(wrong_length(fields, 2, "a row type and a name")),
+        };
+        if self.row_numbers.insert(name, self.rows.len()).is_some() {
+            return Err(Fault::new(name, format!("the row {} is declared twice", quoted(name))));
+        }
+        self.rows.push(DeclaredRow { name, kind, right_side: None, range: None });
+        self.terms.push(Vec::new());
+        Ok(())
+    }
+
+    /// A line of COLUMNS.
+    pub(super) fn entries(&mut self, fields: &[&'a str], continued: bool) -> Result<(), Fault<'a>> {
+        if let [.., marker, kind] = *fields
+            && marker.trim_matches('\'').eq_ignore_ascii_case("MARKER")
+            && self.context.number(kind).is_err()
+        {
+            return self.marker(kind);
+        }
+        let (column, pairs) = match (fields.len(), self.current_column) {
+            (3 | 5, _) => (self.column(fields[0]), &fields[1..]),
+            (2 | 4, Some(column)) if continued => (column, fields),
+            _ => return Err(wrong_length(fields, 5, "a column, then one or two rows with values")),
+        };
+        for pair in pairs.chunks_exact(2) {
+            let row = self.row_number(pair[0])?;
+            let term =
+                Term { column: ColumnId(column), coefficient: self.context.number(pair[1])? };
+            let terms = &mut self.terms[row];
+            if terms.last().is_some_and(|last| last.column == term.column) {
+                self.context.warn(pair[0], "the entries that a column repeats in a row are summed");
+            }
+            terms.push(term);
+        }
+        Ok(())
+    }
+
+    fn marker(&mut self, word: &'a str) -> Result<(), Fault<'a>> {
+        self.marked_kind = match &*word.trim_matches('\'').to_ascii_uppercase() {
+            "INTORG" => Kind::Integer,
+            "INTEND" => Kind::Continuous,
+            "SOSORG" | "SOSEND" => return Err(Fault::unsupported(word, "SOS constraints")),
+            _ => return Err(Fault::expected("'INTORG' or 'INTEND'", word)),
+        };
+        self.current_column = None;
+        Ok(())
+    }
+
+    fn column(&mut self, name: &'a str) -> usize {
+        if let Some(column) = self.current_column.filter(|at| self.mentions[*at].name == name) {
+            return column;
+        }
+        let column = match self.column_numbers.entry(name) {
+            Entry::Occupied(known) => {
+                self.context.warn(name, "this column was listed before; its parts are added up");
+                *known.get()
+            }
+            Entry::Vacant(place) => {
+                self.mentions.push(Mentions { name, lower: None, upper: None });
+                *place.insert(self.model.add_column(Column::continuous(name)).0)
+            }
+        };
+        if self.marked_kind == Kind::Integer {
+            self.model.columns[column].kind = Kind::Integer;
+        }
+        *self.current_column.insert(column)
+    }
+
+    pub(super) fn right_sides(&mut self, fields: &[&'a str]) -> Result<(), Fault<'a>> {
+        let (set, pairs) = named_pairs(fields)?;
+        let admitted = self.right_side_set.admits(set, &mut self.context);
+        self.row_values(pairs, admitted, |row| &mut row.right_side)
+    }
+
+    pub(super) fn ranges(&mut self, fields: &[&'a str]) -> Result<(), Fault<'a>> {
+        let (set, pairs) = named_pairs(fields)?;
+        let admitted = self.range_set.admits(set, &mut self.context);
+        self.row_values(pairs, admitted, |row| &mut row.range)
+    }
+
+    fn row_values(
+        &mut self,
+        pairs: &[&'a str],
+        admitted: bool,
+        place: for<'r> fn(&'r mut DeclaredRow<'a>) -> &'r mut Option<Limit<'a>>,
+    ) -> Result<(), Fault<'a>> {
+        for pair in pairs.chunks_exact(2) {
+            let (row, limit) = (self.row_number(pair[0])?, self.context.limit(pair[1])?);
+            if admitted && place(&mut self.rows[row]).replace(limit).is_some() {
+                self.context.warn(pair[0], "this row's value is given again; the last one counts");
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn bound(&mut self, fields: &[&'a str]) -> Result<(), Fault<'a>> {
+        use BoundType::{Binary, Fixed, Free, Lower, MinusInfinity, PlusInfinity, Semi, Upper};
+        const TYPES: &str = "a bound type (UP, LO, FX, FR, MI, PL, BV, LI or UI)";
+        let found = look_up(&BOUND_TYPES, fields[0]);
+        let (kind, integer) = found.ok_or_else(|| Fault::expected(TYPES, fields[0]))?;
+        if kind == Semi {
+            return Err(Fault::unsupported(fields[0], "semi-continuous and semi-integer columns"));
+        }
+        let valued = matches!(kind, Lower | Upper | Fixed);
+        let is_column = |name| self.column_numbers.contains_key(name);
+        let (set, name, value) = match fields[1..] {
+            [set, name, value] => (Some(set), name, Some(value)),
+            [name, value] if is_column(name) && (valued || !is_column(value)) => {
+                (None, name, Some(value))
+            }
+            [set, name] if !valued => (Some(set), name, None),
+            [name] if !valued => (None, name, None),
+            _ => return Err(wrong_length(fields, 4, "a bound type, a set, a column and a value")),
+        };
+        let column = self.column_numbers.get(name).copied();
+        let column =
+            column.ok_or_else(|| Fault::expected("a column that is listed in COLUMNS", name))?;
+        let limit = value.map(|value| self.context.limit(value)).transpose()?;
+        if !self.bound_set.admits(set, &mut self.context) {
+            return Ok(());
+        }
+        for side in [Side::Lower, Side::Upper] {
+            let bound = match (kind, side, &limit) {
+                (Lower | Fixed, Side::Lower, Some(limit))
+                | (Upper | Fixed, Side::Upper, Some(limit)) => {
+                    self.context.bound(limit.clone(), side, Owner::Column)?
+                }
+                (Free | MinusInfinity, Side::Lower, _) | (Free | PlusInfinity, Side::Upper, _) => {
+                    None
+                }
+                (Binary, ..) => Some(u8::from(side == Side::Upper).into()),
+                _ => continue,
+            };
+            let (bounds, mentions) =
+                (&mut self.model.columns[column].bounds, &mut self.mentions[column]);
+            let (end, mention) = match side {
+                Side::Lower => (&mut bounds.lower, &mut mentions.lower),
+                Side::Upper => (&mut bounds.upper, &mut mentions.upper),
+            };
+            if mention.replace(name).is_some() && *end != bound {
+                self.context.warn(name, "this column's bound is given again; the last one counts");
+            }
+            *end = bound;
+        }
+        if integer {
+            self.model.columns[column].kind = Kind::Integer;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Result<(Model, Context<'a>), Fault<'a>> {
+        let is_objective = |row: &&mut DeclaredRow<'_>| {
+            row.kind == RowType::Unused && self.objective_name.is_none_or(|name| name == row.name)
+        };
+        match (self.rows.iter_mut().find(is_objective), self.objective_name) {
+            (Some(row), _) => row.kind = RowType::Objective,
+            (None, Some(name)) => return Err(Fault::expected("the name of an N row", name)),
+            (None, None) => {}
+        }
+        let (model, context) = (&mut self.model, &mut self.context);
+        model.rows.reserve(self.rows.len());
+        for (row, terms) in self.rows.into_iter().zip(self.terms) {
+            match row.kind {
+                RowType::Objective => set_objective(model, row, terms, context)?,
+                RowType::Unused => {
+                    context.warn(row.name, "an N row besides the objective is dropped")
+                }
+                _ => model.rows.push(Row::new(row.name.into(), terms, row_bounds(row, context)?)),
+            }
+        }
+        for (column, mentions) in model.columns.iter_mut().zip(&self.mentions) {
+            match (mentions.lower, mentions.upper) {
+                (None, None) if column.is_integer() => {
+                    column.bounds.upper = Some(Rational::ONE);
+                    let message =
+                        "an integer column with no bounds is read as 0 or 1; a PL bound lifts that";
+                    context.warn(mentions.name, message);
+                }
+                (None, Some(at)) if column.bounds.is_empty() => {
+                    column.bounds.lower = None;
+                    context.warn(at, "a negative upper bound removes the default lower bound of 0");
+                }
+                _ => {}
+            }
+        }
+        Ok((self.model, self.context))
+    }
+}
+
+/// The fault of a record that has more than `most` fields, or too few.
+fn wrong_length<'a>(fields: &[&'a str], most: usize, wanted: &str) -> Fault<'a> {
+    match fields.get(most) {
+        Some(surplus) => Fault::expected(&format!("the line to end after {wanted}"), surplus),
+        None => Fault::new(fields[0], format!("expected {wanted}, found {} fields", fields.len())),
+    }
+}
+
+/// A line of RHS or RANGES, as the name of its set, if given, and its rows and values.
+fn named_pairs<'f, 'a>(
+    fields: &'f [&'a str],
+) -> Result<(Option<&'a str>, &'f [&'a str]), Fault<'a>> {
+    match fields.len() {
+        2 | 4 => Ok((None, fields)),
+        3 | 5 => Ok((Some(fields[0]), &fields[1..])),
+        _ => Err(wrong_length(fields, 5, "a set, then one or two rows with values")),
+    }
+}
+
+fn set_objective<'a>(
+    model: &mut Model,
+    row: DeclaredRow<'a>,
+    terms: Vec<Term>,
+    context: &mut Context<'a>,
+) -> Result<(), Fault<'a>> {
+    model.objective_name = row.name.into();
+    for term in terms {
+        let cost = &mut model.columns[term.column.0].cost;
+        *cost = if cost.is_zero() { term.coefficient } else { &*cost + term.coefficient };
+    }
+    if let Some(limit) = row.right_side.filter(|limit| !limit.value.is_zero()) {
+        context.warn(limit.word, "the objective's constant is minus this right-hand side");
+        model.offset = -limit.finite()?;
+    }
+    if let Some(range) = row.range {
+        context.warn(range.word, "a range on the objective is ignored");
+    }
+    Ok(())
+}
+
+fn row_bounds<'a>(row: DeclaredRow<'a>, context: &mut Context<'a>) -> Result<Bounds, Fault<'a>> {
+    let limit = row.right_side.unwrap_or(Limit { word: "0", value: Rational::ZERO });
+    let Some(range) = row.range else {
+        return Ok(match row.kind {
+            RowType::AtMost => {
+                Bounds { lower: None, upper: context.bound(limit, Side::Upper, Owner::Row)? }
+            }
+            RowType::AtLeast => {
+                Bounds { lower: context.bound(limit, Side::Lower, Owner::Row)?, upper: None }
+            }
+            _ => Bounds::exactly(limit.finite()?),
+        });
+    };
+    let downwards =
+        row.kind == RowType::AtMost || (row.kind == RowType::Equal && range.value.is_negative());
+    let width =
+        context.bound(Limit { value: range.value.abs(), ..range }, Side::Upper, Owner::Row)?;
+    let start = limit.finite()?;
+    Ok(if downwards {
+        Bounds { lower: width.map(|width| &start - width), upper: Some(start) }
+    } else {
+        Bounds { upper: width.map(|width| &start + width), lower: Some(start) }
+    })
+}
