@@ -19,7 +19,7 @@ pub(super) fn run(reducer: &mut Reducer, block_size: usize) -> Result<(), Error>
             if let Some(coefficients) = shorter_vector(&block, reducer.stop)? {
                 insert(reducer.lattice, first, coefficients);
                 reducer.rebuild()?;
-                reducer.run(first)?;
+                reducer.run(first, LOVASZ)?;
                 improved = true;
             }
         }

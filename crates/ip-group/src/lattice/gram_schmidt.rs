@@ -26,21 +26,28 @@ impl GramSchmidt {
             if k % 16 == 15 {
                 poll(stop)?;
             }
-            let mut rest = vector.weighted(weights);
-            let mut row = vec![0.0; vectors.len()];
-            let full = dot(&rest, &rest).sqrt();
-            project_out(&data.directions, &mut rest, &mut row);
-            // After heavy cancellation the rest is no longer orthogonal; a second pass restores that.
-            if dot(&rest, &rest).sqrt() < 1e-4 * full {
-                project_out(&data.directions, &mut rest, &mut row);
-            }
-            row[k] = dot(&rest, &rest).sqrt().max(full * 1e-30);
-            let inverse = row[k].recip();
-            rest.iter_mut().for_each(|entry| *entry *= inverse);
-            data.triangle.push(row);
-            data.directions.push(rest);
+            data.push(vector, weights);
         }
+        data.triangle.iter_mut().for_each(|row| row.resize(vectors.len(), 0.0));
         Ok(data)
+    }
+
+    /// Appends a vector; its row of the triangle ends at the diagonal.
+    pub(super) fn push(&mut self, vector: &Vector, weights: &[f64]) {
+        let mut rest = vector.weighted(weights);
+        let mut row = vec![0.0; self.triangle.len()];
+        let full = dot(&rest, &rest).sqrt();
+        project_out(&self.directions, &mut rest, &mut row);
+        // After heavy cancellation the rest is no longer orthogonal; a second pass restores that.
+        if dot(&rest, &rest).sqrt() < 1e-4 * full {
+            project_out(&self.directions, &mut rest, &mut row);
+        }
+        let length = dot(&rest, &rest).sqrt().max(full * 1e-30);
+        let inverse = length.recip();
+        rest.iter_mut().for_each(|entry| *entry *= inverse);
+        row.push(length);
+        self.triangle.push(row);
+        self.directions.push(rest);
     }
 
     /// Babai's nearest plane: whole coefficients of a lattice vector near the weighted `point`.

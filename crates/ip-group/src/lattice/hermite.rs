@@ -1,19 +1,24 @@
 //! Solves `A x = b` over the integers, by bringing `A` to Hermite's echelon shape `A U = [H 0]`.
 //!
 //! Invariant: after each equation the lattice holds exactly the solutions of those so far. Euclid's
-//! algorithm always takes the second largest value from the largest, which keeps multipliers near
-//! one, and LLL steps in when entries grow nonetheless.
+//! algorithm runs on the first vectors and later ones only take multiples of its result. That leaves
+//! their Gram-Schmidt lengths alone, so the LLL that steps in when entries grow has little to do.
 
 use std::collections::BinaryHeap;
 
-use dashu_base::{Abs, Gcd, RemEuclid, UnsignedAbs};
+use dashu_base::{Abs, BitTest, Gcd, RemEuclid, UnsignedAbs};
 use dashu_int::IBig;
 
+use super::lll::Reducer;
+use super::vector::largest_bits;
 use super::{AffineLattice, GramSchmidt, Vector};
 use crate::error::{Error, Stop, poll, require};
 
 /// The growth of entries, in bits, that calls for a reduction.
-const TOLERATED_GROWTH: usize = 14;
+const TOLERATED_GROWTH: usize = 20;
+
+/// How many vectors join the pivot in its first run of Euclid's algorithm, to share the growth.
+const OPENING: usize = 7;
 
 /// A linear equation with integer data.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,13 +68,18 @@ pub fn solve_integer_system(
 ) -> Result<Solutions, Error> {
     let in_range = equations.iter().flat_map(|e| &e.terms).all(|(column, _)| *column < columns);
     require(in_range, "an equation names a column that the system does not have")?;
-    let units: Vec<Vector> = (0..columns).map(|j| Vector::unit(columns, j)).collect();
+    // Sparse columns come first, as they make pivots that cause no fill.
+    let mut order: Vec<(usize, usize)> = (0..columns).map(|j| (0, j)).collect();
+    equations.iter().flat_map(|e| &e.terms).for_each(|(j, _)| order[*j].0 += 1);
+    order.sort_unstable();
+    let units: Vec<Vector> = order.iter().map(|&(_, j)| Vector::unit(columns, j)).collect();
     let mut lattice = AffineLattice {
         dimension: columns,
         origin: Vector::new(vec![IBig::ZERO; columns]),
         vectors: units.clone(),
         forms: units,
         normals: Vec::new(),
+        normal_data: GramSchmidt::default(),
     };
     let (ones, zero) = (vec![1.0; columns], vec![0.0; columns]);
     let mut pivots = Vec::new();
@@ -90,28 +100,26 @@ pub fn solve_integer_system(
         lattice.origin.add_multiple(&(missing / divisor), &vector);
         pivots.push((row, vector));
         let mut normal = lattice.forms.remove(pivot);
-        if normal.bits() > TOLERATED_GROWTH {
-            GramSchmidt::new(&lattice.normals, &ones, stop)?.shorten(
-                &mut normal,
-                &zero,
-                &lattice.normals,
-                &ones,
-            );
-        }
+        lattice.normal_data.shorten(&mut normal, &zero, &lattice.normals, &ones);
+        lattice.normal_data.push(&normal, &ones);
         lattice.normals.push(normal);
-        if largest_bits(&lattice.vectors) > settled_bits + TOLERATED_GROWTH {
-            lattice.reduce(&ones, 2, stop)?;
-            lattice.move_origin_near(&zero, &ones, stop)?;
-            settled_bits = largest_bits(&lattice.vectors);
-        } else if largest_bits(&lattice.forms) > settled_bits + 2 * TOLERATED_GROWTH {
+        if growth(&lattice) > settled_bits + TOLERATED_GROWTH {
             lattice.shorten_forms(stop)?;
         }
+        if growth(&lattice) > settled_bits + TOLERATED_GROWTH && row + 1 < equations.len() {
+            Reducer::new(&mut lattice, &ones, stop)?.reduce()?;
+            lattice.shorten_forms(stop)?;
+            lattice.move_origin_near(&zero, &ones, stop)?;
+            settled_bits = growth(&lattice);
+        }
     }
+
     Ok(Solutions::Lattice(lattice))
 }
 
-fn largest_bits(vectors: &[Vector]) -> usize {
-    vectors.iter().map(Vector::bits).max().unwrap_or(0)
+/// Bounds the logarithm of the basis's condition number, as the forms are its inverse.
+fn growth(lattice: &AffineLattice) -> usize {
+    largest_bits(&lattice.vectors) + largest_bits(&lattice.forms)
 }
 
 /// Changes the basis until at most one vector moves the equation; returns it with its effect.
@@ -121,30 +129,32 @@ fn isolate(
     stop: Stop,
 ) -> Result<Option<(usize, IBig)>, Error> {
     let mut values: Vec<IBig> = lattice.vectors.iter().map(|v| v.dot(&equation.terms)).collect();
-    let moving = values.iter().enumerate().filter(|(_, value)| !value.is_zero());
-    let mut heap: BinaryHeap<_> =
-        moving.map(|(k, value)| (value.unsigned_abs(), lattice.vectors[k].bits(), k)).collect();
-    let mut steps = 0usize;
-    while let Some((_, _, largest)) = heap.pop() {
-        let Some(&(_, _, second)) = heap.peek() else {
-            return Ok(Some((largest, values.swap_remove(largest))));
-        };
-        steps += 1;
-        if steps.is_multiple_of(256) {
-            poll(stop)?;
-        }
-        let times = &values[largest] / &values[second];
-        values[largest] = &values[largest] - &times * &values[second];
-        lattice.subtract(largest, &times, second);
-        if !values[largest].is_zero() {
-            heap.push((
-                (&values[largest]).unsigned_abs(),
-                lattice.vectors[largest].bits(),
-                largest,
-            ));
+    let moving: Vec<usize> = (0..values.len()).filter(|&k| !values[k].is_zero()).collect();
+    let Some(&pivot) = moving.first() else { return Ok(None) };
+    let huge = values.iter().any(|value| value.bit_len() > 3);
+    let (opening, rest) =
+        moving[1..].split_at(if huge { OPENING.min(moving.len() - 1) } else { 0 });
+    let mut heap = BinaryHeap::new();
+    for batch in [opening].into_iter().chain(rest.chunks(1)) {
+        heap.extend(batch.iter().chain([&pivot]).map(|&k| ((&values[k]).unsigned_abs(), k)));
+        while let Some((_, largest)) = heap.pop() {
+            let Some(&(_, second)) = heap.peek() else {
+                lattice.swap(pivot, largest);
+                values.swap(pivot, largest);
+                break;
+            };
+            let times = &values[largest] / &values[second];
+            values[largest] = &values[largest] - &times * &values[second];
+            lattice.subtract(largest, &times, second);
+            if !values[largest].is_zero() {
+                heap.push(((&values[largest]).unsigned_abs(), largest));
+            }
+            if values[largest].bit_len() > 64 {
+                poll(stop)?;
+            }
         }
     }
-    Ok(None)
+    Ok(Some((pivot, values.swap_remove(pivot))))
 }
 
 /// Starts from `y[row] = 1 / modulus`, and substitutes backwards so that `y A` is zero on each

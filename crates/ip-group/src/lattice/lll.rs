@@ -4,13 +4,20 @@
 //! exact basis after a large multiplier, after many swaps, and before the basis is called reduced.
 
 use super::gram_schmidt::{dot, subtract};
-use super::vector::nearest_integer;
+
+use super::vector::largest_bits;
 use super::{AffineLattice, GramSchmidt};
 use crate::error::{Error, Stop, poll};
 
 /// A vector moves forward if that shrinks the squared Gram-Schmidt length by this factor.
 pub(super) const LOVASZ: f64 = 0.99;
+/// A first pass with this factor does most of the work in far fewer swaps.
+const ROUGH_LOVASZ: f64 = 0.6;
+/// Above this rank a roughly reduced basis is too ill-conditioned for `f64`.
+const ROUGH_RANK: usize = 60;
 const LARGE_MULTIPLIER: f64 = 65536.0;
+/// The growth of the forms, in bits, that calls for shortening them before they must widen.
+const FORM_GROWTH: usize = 28;
 const SWAPS_PER_VECTOR: usize = 12;
 /// After this many rebuilds in a row with no progress, floating point has no more to offer.
 const PATIENCE: usize = 8;
@@ -20,6 +27,8 @@ pub(super) struct Reducer<'a> {
     pub(super) triangle: Vec<Vec<f64>>,
     pub(super) stop: Stop<'a>,
     weights: &'a [f64],
+    /// The size of the forms when they were last shortened.
+    form_bits: usize,
 }
 
 impl<'a> Reducer<'a> {
@@ -28,7 +37,7 @@ impl<'a> Reducer<'a> {
         weights: &'a [f64],
         stop: Stop<'a>,
     ) -> Result<Self, Error> {
-        let mut reducer = Self { lattice, triangle: Vec::new(), stop, weights };
+        let mut reducer = Self { lattice, triangle: Vec::new(), stop, weights, form_bits: 0 };
         reducer.rebuild()?;
         Ok(reducer)
     }
@@ -39,12 +48,23 @@ impl<'a> Reducer<'a> {
         Ok(())
     }
 
+    pub(super) fn reduce(&mut self) -> Result<(), Error> {
+        if self.triangle.len() <= ROUGH_RANK {
+            self.run(1, ROUGH_LOVASZ)?;
+        }
+        self.run(1, LOVASZ)
+    }
+
     /// Reduces the basis, whose vectors before `from` are reduced already.
-    pub(super) fn run(&mut self, mut from: usize) -> Result<(), Error> {
+    pub(super) fn run(&mut self, mut from: usize, lovasz: f64) -> Result<(), Error> {
         let (mut least_potential, mut least_size, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
-        while idle < PATIENCE && self.sweep(from.max(1))? {
+        while idle < PATIENCE && self.sweep(from.max(1), lovasz)? {
             self.rebuild()?;
             from = 1;
+            if self.lattice.forms.iter().any(|form| form.bits() > self.form_bits + FORM_GROWTH) {
+                self.lattice.shorten_forms(self.stop)?;
+                self.form_bits = largest_bits(&self.lattice.forms);
+            }
             let rows = || self.triangle.iter().enumerate();
             let potential: f64 = rows().map(|(k, row)| (row.len() - k) as f64 * row[k].ln()).sum();
             let size: f64 = rows().map(|(_, row)| dot(row, row).ln()).sum();
@@ -58,7 +78,7 @@ impl<'a> Reducer<'a> {
     }
 
     /// Runs LLL for as long as the triangle can be trusted. Returns whether the basis changed.
-    fn sweep(&mut self, mut k: usize) -> Result<bool, Error> {
+    fn sweep(&mut self, mut k: usize, lovasz: f64) -> Result<bool, Error> {
         let rank = self.triangle.len();
         let (mut swaps, mut changed) = (0, false);
         while k < rank && swaps < SWAPS_PER_VECTOR * rank {
@@ -67,7 +87,7 @@ impl<'a> Reducer<'a> {
             let full = swaps % 4 == 0;
             let mut largest = self.size_reduce(k, if full { 0 } else { k - 1 });
             let (row, above) = (&self.triangle[k], self.triangle[k - 1][k - 1]);
-            let forward = row[k] * row[k] + row[k - 1] * row[k - 1] < LOVASZ * above * above;
+            let forward = row[k] * row[k] + row[k - 1] * row[k - 1] < lovasz * above * above;
             if !forward && !full {
                 largest = largest.max(self.size_reduce(k, 0));
             }
@@ -96,11 +116,8 @@ impl<'a> Reducer<'a> {
         let mut largest = 0.0f64;
         for (j, other) in before.iter().enumerate().skip(first).rev() {
             if row[j].abs() > 0.51 * other[j] {
-                let times = nearest_integer(row[j] / other[j]);
-                let rounded =
-                    i64::try_from(&times).map_or_else(|_| times.to_f64().value(), |t| t as f64);
+                let rounded = self.lattice.subtract_rounded(k, row[j] / other[j], j);
                 subtract(&mut row[..=j], rounded, other);
-                self.lattice.subtract(k, &times, j);
                 largest = largest.max(rounded.abs());
             }
         }

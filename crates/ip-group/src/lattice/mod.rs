@@ -41,6 +41,7 @@ pub struct AffineLattice {
     forms: Vec<Vector>,
     /// Integer forms that vanish on every vector. Adding them to `forms` keeps those short.
     normals: Vec<Vector>,
+    normal_data: GramSchmidt,
 }
 
 impl AffineLattice {
@@ -69,7 +70,7 @@ impl AffineLattice {
     pub fn reduce(&mut self, weights: &[f64], block_size: usize, stop: Stop) -> Result<(), Error> {
         self.check_weights(weights)?;
         let mut reducer = lll::Reducer::new(self, weights, stop)?;
-        reducer.run(1)?;
+        reducer.reduce()?;
         if block_size > 2 {
             bkz::run(&mut reducer, block_size)?;
         }
@@ -110,6 +111,18 @@ impl AffineLattice {
         changed.add_multiple(times, step);
     }
 
+    /// [`subtract`](Self::subtract) for the whole number nearest to `ratio`, which it returns.
+    fn subtract_rounded(&mut self, target: usize, ratio: f64, source: usize) -> f64 {
+        if ratio.abs() < 1e15 {
+            let times = (ratio + 0.5f64.copysign(ratio)) as i64;
+            Vector::combine(&mut self.vectors, target, -times, source);
+            Vector::combine(&mut self.forms, source, times, target);
+            return times as f64;
+        }
+        self.subtract(target, &vector::nearest_integer(ratio), source);
+        ratio.round()
+    }
+
     fn swap(&mut self, a: usize, b: usize) {
         self.vectors.swap(a, b);
         self.forms.swap(a, b);
@@ -117,11 +130,11 @@ impl AffineLattice {
 
     fn shorten_forms(&mut self, stop: Stop) -> Result<(), Error> {
         let (weights, zero) = (vec![1.0; self.dimension], vec![0.0; self.dimension]);
-        let data = GramSchmidt::new(&self.normals, &weights, stop)?;
+
         for form in self.forms.iter_mut().filter(|form| form.bits() > 2) {
             poll(stop)?;
             let mut shorter = form.clone();
-            data.shorten(&mut shorter, &zero, &self.normals, &weights);
+            self.normal_data.shorten(&mut shorter, &zero, &self.normals, &weights);
             if shorter.bits() < form.bits() {
                 *form = shorter;
             }

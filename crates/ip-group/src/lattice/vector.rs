@@ -75,27 +75,53 @@ impl Vector {
     }
 
     pub(super) fn add_multiple(&mut self, times: &IBig, other: &Self) {
-        if let (Self::Narrow { entries, ceiling }, Self::Narrow { entries: added, ceiling: step }) =
-            (&mut *self, other)
-            && let Ok(times) = i64::try_from(times)
-            && (u128::from(times.unsigned_abs()) * u128::from(*step) + u128::from(*ceiling))
-                >> NARROW_BITS
-                == 0
-        {
-            *ceiling = add_narrow(entries, times, added);
+        if i64::try_from(times).is_ok_and(|times| self.add_if_narrow(times, other)) {
             return;
         }
         let sums =
             self.to_integers().into_iter().zip(other.to_integers()).map(|(a, b)| a + times * b);
         *self = Self::new(sums.collect());
     }
+
+    /// Adds `times` vector `source` to a different vector `target`.
+    pub(super) fn combine(vectors: &mut [Self], target: usize, times: i64, source: usize) {
+        let [changed, step] = vectors.get_disjoint_mut([target, source]).expect("distinct vectors");
+        if !changed.add_if_narrow(times, step) {
+            changed.add_multiple(&times.into(), step);
+        }
+    }
+
+    #[inline]
+    fn add_if_narrow(&mut self, times: i64, other: &Self) -> bool {
+        let (Self::Narrow { entries, ceiling }, Self::Narrow { entries: added, ceiling: step }) =
+            (self, other)
+        else {
+            return false;
+        };
+        let largest = u128::from(times.unsigned_abs()) * u128::from(*step) + u128::from(*ceiling);
+        let fits = largest >> NARROW_BITS == 0;
+        if fits {
+            *ceiling = add_narrow(entries, times, added);
+        }
+        fits
+    }
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn add_narrow(entries: &mut [i64], times: i64, added: &[i64]) -> u64 {
+    // Most multipliers are one in size, and vector units are slow to multiply 64-bit lanes.
+    match times {
+        1 => update(entries, added, |step| step),
+        -1 => update(entries, added, |step| -step),
+        _ => update(entries, added, |step| times * step),
+    }
+}
+
+#[inline(always)]
+fn update(entries: &mut [i64], added: &[i64], scaled: impl Fn(i64) -> i64) -> u64 {
     let mut ceiling = 0;
-    for (entry, step) in entries.iter_mut().zip(added) {
-        *entry += times * step;
+    for (entry, &step) in entries.iter_mut().zip(added) {
+        *entry += scaled(step);
         ceiling |= entry.unsigned_abs();
     }
     ceiling
@@ -108,4 +134,8 @@ pub(super) fn nearest_integer(value: f64) -> IBig {
     } else {
         IBig::try_from(value.round()).unwrap_or(IBig::ZERO)
     }
+}
+
+pub(super) fn largest_bits(vectors: &[Vector]) -> usize {
+    vectors.iter().map(Vector::bits).max().unwrap_or(0)
 }
