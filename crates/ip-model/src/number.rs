@@ -4,7 +4,7 @@ mod decimal;
 mod parse;
 
 use dashu_base::Gcd;
-pub use dashu_base::{Abs, DivEuclid, RemEuclid, Signed, UnsignedAbs};
+pub use dashu_base::{Abs, DivEuclid, RemEuclid, UnsignedAbs};
 pub use decimal::{from_f64, snap, to_decimal, to_exact_decimal};
 pub use parse::{MAX_DIGITS, MAX_EXPONENT, NumberError, parse};
 
@@ -14,6 +14,32 @@ pub type Integer = dashu_int::IBig;
 pub type Natural = dashu_int::UBig;
 /// A fraction of any size, always in lowest terms.
 pub type Rational = dashu_ratio::RBig;
+
+/// Strict tests of a number's sign. They stand in for dashu's, to which zero is positive.
+pub trait Signed {
+    /// Whether the number is above zero.
+    fn is_positive(&self) -> bool;
+    /// Whether the number is below zero.
+    fn is_negative(&self) -> bool;
+}
+
+impl Signed for Integer {
+    fn is_positive(&self) -> bool {
+        !self.is_negative() && !self.is_zero()
+    }
+    fn is_negative(&self) -> bool {
+        self.sign() == dashu_base::Sign::Negative
+    }
+}
+
+impl Signed for Rational {
+    fn is_positive(&self) -> bool {
+        self.numerator().is_positive()
+    }
+    fn is_negative(&self) -> bool {
+        self.numerator().is_negative()
+    }
+}
 
 /// The greatest common divisor; that of two zeros is zero.
 pub fn gcd(a: &Integer, b: &Integer) -> Integer {

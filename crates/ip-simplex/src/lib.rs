@@ -1,1 +1,38 @@
-//! A sparse dual simplex method in floating point, with safe bounds and exact optimal bases.
+#![doc = include_str!("../README.md")]
+
+mod basis;
+mod exact;
+mod float;
+mod lu;
+mod outcome;
+
+pub use basis::{Basis, Status, Variable};
+pub use exact::{ExactFactors, ExactLp};
+pub use float::{Budget, Ending, SafeBound, Simplex, round_down, round_up};
+pub use outcome::{Optimum, Outcome, Stopped};
+
+use ip_model::{Bounds, Model};
+
+/// Asked at short intervals during a solve, which ends once it answers `true`.
+pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
+
+/// Solves the LP relaxation (2.3) of `model` exactly. Integrality is ignored.
+///
+/// Floating point looks for the basis, and exact arithmetic proves it or pivots on from it.
+pub fn solve(model: &Model, stop: Stop<'_>) -> Result<Outcome, Stopped> {
+    let exact = ExactLp::new(model);
+    let bounds: Vec<Bounds> = model.columns().iter().map(|column| column.bounds.clone()).collect();
+    let mut simplex = Simplex::new(model);
+    match simplex.solve(Budget::default(), stop) {
+        Ending::Stopped => return Err(Stopped),
+        Ending::DualInfeasible => {
+            if let Some(ray) = exact.improving_ray(&bounds, &simplex.basis(), stop)? {
+                simplex.forget_costs();
+                simplex.solve(Budget::default(), stop);
+                return exact.follow_ray(ray, &bounds, &simplex, stop);
+            }
+        }
+        _ => {}
+    }
+    exact.confirm(&bounds, &simplex, stop)
+}

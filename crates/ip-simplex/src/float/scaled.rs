@@ -1,0 +1,174 @@
+//! The model in floats, scaled so that its entries are near one.
+//!
+//! Invariant, on which safe bounds rest: each coefficient is the exact one, rounded to nearest and
+//! then multiplied by a power of two, and no product of two stored numbers leaves the normal range.
+
+use ip_model::{Model, Rational, Term, number::to_f64};
+
+/// Numbers further from one than this factor are left to exact arithmetic.
+const RANGE: f64 = 1e40;
+
+/// The greatest float that is not above `value`. Past 10^40 in size, or within 10^-40 of zero, it
+/// is further down.
+pub fn round_down(value: &Rational) -> f64 {
+    let nearest = to_f64(value);
+    if nearest.abs() > RANGE {
+        return if nearest > 0.0 { RANGE } else { f64::NEG_INFINITY };
+    }
+    if nearest.abs() < 1.0 / RANGE {
+        return if *value >= Rational::ZERO { 0.0 } else { -1.0 / RANGE };
+    }
+    let is_exact = value.is_int() && nearest.abs() < 9e15;
+    if is_exact || Rational::try_from(nearest).is_ok_and(|nearest| nearest <= *value) {
+        nearest
+    } else {
+        nearest.next_down()
+    }
+}
+
+/// The mirror image of [`round_down`].
+pub fn round_up(value: &Rational) -> f64 {
+    -round_down(&-value) + 0.0
+}
+
+/// Sparse vectors, stored one after another.
+#[derive(Debug, Default)]
+pub(super) struct Sparse {
+    starts: Vec<usize>,
+    entries: Vec<(u32, f64)>,
+}
+
+impl Sparse {
+    #[inline]
+    pub(super) fn get(&self, index: usize) -> &[(u32, f64)] {
+        &self.entries[self.starts[index]..self.starts[index + 1]]
+    }
+
+    fn transposed(&self, size: usize) -> Self {
+        let mut starts = vec![0; size + 1];
+        self.entries.iter().for_each(|entry| starts[entry.0 as usize + 1] += 1);
+        (0..size).for_each(|index| starts[index + 1] += starts[index]);
+        let (mut next, mut entries) = (starts.clone(), vec![(0, 0.0); self.entries.len()]);
+        for outer in 0..self.starts.len() - 1 {
+            for &(inner, value) in self.get(outer) {
+                entries[next[inner as usize]] = (outer as u32, value);
+                next[inner as usize] += 1;
+            }
+        }
+        Self { starts, entries }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Scaled {
+    pub(super) column_count: usize,
+    pub(super) row_count: usize,
+    /// The rows of `A`.
+    pub(super) rows: Sparse,
+    /// The columns of `(A, -I)`.
+    pub(super) columns: Sparse,
+    /// Of the minimisation, one a variable.
+    pub(super) costs: Vec<f64>,
+    /// A variable's true value is its scaled value times its unit.
+    pub(super) units: Vec<f64>,
+    pub(super) objective_unit: f64,
+    pub(super) longest_column: usize,
+    /// Rows left empty because floats cannot hold them. They must be left without bounds too.
+    pub(super) dropped_rows: Vec<usize>,
+    /// Whether floats could not hold some cost, so that the objective cannot be bounded.
+    pub(super) dropped_costs: bool,
+}
+
+fn in_range(value: &Rational) -> Option<f64> {
+    let nearest = to_f64(value);
+    (value.is_zero() || (1.0 / RANGE..=RANGE).contains(&nearest.abs())).then_some(nearest)
+}
+
+fn power_of_two_near(value: f64) -> f64 {
+    let rounded = (value.clamp(1.0 / RANGE, RANGE) * std::f64::consts::SQRT_2).to_bits();
+    f64::from_bits(rounded & (0x7ff << 52))
+}
+
+impl Scaled {
+    pub(super) fn new(model: &Model) -> Self {
+        let (column_count, row_count) = (model.columns().len(), model.rows().len());
+        let mut dropped_rows = Vec::new();
+        let mut rows = Sparse { starts: vec![0], entries: Vec::with_capacity(model.nonzeros()) };
+        for (index, row) in model.rows().iter().enumerate() {
+            let entry = |term: &Term| Some((term.column.0 as u32, in_range(&term.coefficient)?));
+            rows.entries.extend(row.terms().iter().map_while(entry));
+            if rows.entries.len() - rows.starts[index] < row.terms().len() {
+                rows.entries.truncate(rows.starts[index]);
+                dropped_rows.push(index);
+            }
+            rows.starts.push(rows.entries.len());
+        }
+        let units = choose_units(&rows, column_count, row_count);
+        for row in 0..row_count {
+            for (column, value) in &mut rows.entries[rows.starts[row]..rows.starts[row + 1]] {
+                *value *= units[*column as usize] / units[column_count + row];
+            }
+        }
+        let mut columns = rows.transposed(column_count);
+        let longest_column = (0..column_count).map(|j| columns.get(j).len()).max().unwrap_or(0);
+        for row in 0..row_count {
+            columns.entries.push((row as u32, -1.0));
+            columns.starts.push(columns.entries.len());
+        }
+        let mut costs = vec![0.0; column_count + row_count];
+        let mut dropped_costs = false;
+        for (index, column) in model.columns().iter().enumerate() {
+            let cost = in_range(&model.sense.minimizing(&column.cost));
+            costs[index] = cost.unwrap_or(0.0) * units[index];
+            dropped_costs |= cost.is_none();
+        }
+        let sizes = || costs.iter().filter(|cost| **cost != 0.0).map(|cost| cost.abs());
+        let typical = (sizes().map(f64::ln).sum::<f64>() / sizes().count().max(1) as f64).exp();
+        let objective_unit = power_of_two_near(typical.max(sizes().fold(0.0, f64::max) * 1e-5));
+        costs.iter_mut().for_each(|cost| *cost /= objective_unit);
+        Self {
+            column_count,
+            row_count,
+            rows,
+            columns,
+            costs,
+            units,
+            objective_unit,
+            longest_column,
+            dropped_rows,
+            dropped_costs,
+        }
+    }
+}
+
+/// Geometric scaling of rows and columns in turn, and then each row's largest entry to one.
+fn choose_units(rows: &Sparse, column_count: usize, row_count: usize) -> Vec<f64> {
+    let mut units = vec![1.0; column_count + row_count];
+    let (column_units, row_units) = units.split_at_mut(column_count);
+    let widen = |(low, high): (f64, f64), size: f64| (low.min(size), high.max(size));
+    let extremes = |row: usize, column_units: &[f64]| {
+        let sizes = rows.get(row).iter().map(|&(j, value)| value.abs() * column_units[j as usize]);
+        sizes.fold((f64::INFINITY, 0.0), widen)
+    };
+    let mut spans = Vec::new();
+    for _ in 0..2 {
+        spans.clear();
+        spans.resize(column_count, (f64::INFINITY, 0.0));
+        for row in 0..row_count {
+            let (low, high) = extremes(row, column_units);
+            let unit = (low * high).sqrt();
+            for &(column, value) in rows.get(row) {
+                spans[column as usize] = widen(spans[column as usize], value.abs() / unit);
+            }
+        }
+        for (unit, &(low, high)) in column_units.iter_mut().zip(&spans).filter(|(_, s)| s.1 > 0.0) {
+            *unit = power_of_two_near((1.0 / (low * high).sqrt()).clamp(1e-6, 1e6));
+        }
+    }
+    for (row, unit) in
+        row_units.iter_mut().enumerate().filter(|(row, _)| !rows.get(*row).is_empty())
+    {
+        *unit = power_of_two_near(extremes(row, column_units).1);
+    }
+    units
+}
