@@ -1,6 +1,19 @@
-//! Finite abelian groups, their shortest routes, Smith and Hermite forms, and lattice reduction.
+#![doc = include_str!("../README.md")]
 
+mod chain;
 mod error;
+mod group;
+mod homomorphism;
 pub mod lattice;
+mod packing;
+mod quotient;
+pub mod route;
+mod smith;
+pub mod table;
 
-pub use error::{Error, Stop};
+pub use chain::{Progression, SubgroupChain};
+pub use error::{Error, Limits, Stop};
+pub use group::{Element, Group};
+pub use homomorphism::{Congruence, Homomorphism};
+pub use packing::Packing;
+pub use smith::SmithForm;

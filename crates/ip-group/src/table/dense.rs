@@ -1,0 +1,101 @@
+//! A cost for every element of a group: `G(lambda; u)` of (2.4), or of (4.3) for the generators so far.
+//!
+//! Invariant: a cell holds the least cost of a route to it from the start, or the ceiling if that
+//! is less.
+
+use dashu_int::UBig;
+
+use super::lane::Lane;
+use super::{kernel, scalar};
+use crate::Packing;
+use crate::error::{Error, Limits, poll};
+
+/// How cells are updated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sweep {
+    Vector,
+    Scalar,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Dense<L> {
+    pub(crate) cells: Vec<L>,
+    start: u64,
+    ceiling: UBig,
+    /// Whether no upper bound has mattered yet, so that any two routes add up to a route.
+    additive: bool,
+}
+
+impl<L: Lane> Dense<L> {
+    /// The table of no generators. The ceiling is positive and fits the lane.
+    pub(crate) fn new(
+        packing: &Packing,
+        start: u64,
+        ceiling: UBig,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        limits.afford(packing.order(), Self::cell_bytes(&ceiling))?;
+        let (order, unreached) = (packing.order() as usize, L::from_cost(&ceiling));
+        let mut cells = Vec::new();
+        cells
+            .try_reserve_exact(order)
+            .map_err(|_| Error::TooLarge("the system has no memory for the table"))?;
+        while cells.len() < order {
+            poll(limits.stop)?;
+            cells.resize(order.min(cells.len() + (1 << 20)), unreached.clone());
+        }
+        cells[packing.index(start)] = L::default();
+        Ok(Self { cells, start, ceiling, additive: true })
+    }
+
+    /// The memory for a cell, and for its share of the working space of a pass, which at worst
+    /// copies the table.
+    pub(crate) fn cell_bytes(ceiling: &UBig) -> usize {
+        let heap = if L::largest().is_none() { size_of_val(ceiling.as_words()) + 32 } else { 0 };
+        2 * (size_of::<L>() + heap)
+    }
+
+    /// Lets routes take the step `code` up to `upper` times. Returns `false` if it was skipped as
+    /// useless, and the cells are then as they were.
+    pub(crate) fn add(
+        &mut self,
+        packing: &Packing,
+        (code, cost, upper): (u64, &UBig, Option<u64>),
+        sweep: Sweep,
+        limits: &Limits,
+    ) -> Result<bool, Error> {
+        if self.is_useless(packing, code, cost) || upper == Some(0) {
+            return Ok(false);
+        }
+        poll(limits.stop)?;
+        let binding =
+            upper.filter(|&upper| upper < packing.order() - 1 && cost * (upper + 1) < self.ceiling);
+        self.additive &= binding.is_none();
+        // Routes can already take the step any number of times below `covered`.
+        let mut covered = 1u64;
+        while covered <= binding.unwrap_or(packing.order() - 1) {
+            let times = binding.map_or(covered, |upper| covered.min(upper + 1 - covered));
+            let (jump, price) = (packing.multiply(code, times), cost * times);
+            if (jump == 0 && times == covered) || price >= self.ceiling {
+                break;
+            }
+            let (cells, price) = (self.cells.as_mut_slice(), L::from_cost(&price));
+if L::VECTOR && sweep == Sweep::Vector {
+  if binding.is_some() { kernel::step_once(cells, packing, jump, &price, limits)?; }
+  else if let Some(repeats) = kernel::step_often(cells, packing, jump, &price, limits)? { covered = covered.saturating_mul(repeats); }
+  else { break; }
+} else {
+  scalar::step(cells, packing, jump, &price, binding.is_none(), limits.stop)?;
+  if binding.is_none() { break; }
+}
+            covered = covered.saturating_add(times);
+        }
+        Ok(true)
+    }
+
+    /// Whether the step is too dear, or the generators so far can stand in for it at no more cost.
+    pub(crate) fn is_useless(&self, packing: &Packing, code: u64, cost: &UBig) -> bool {
+        let known = || &self.cells[packing.index(packing.add(self.start, code))];
+        code == 0 || *cost >= self.ceiling || (self.additive && *known() <= L::from_cost(cost))
+    }
+}

@@ -1,0 +1,196 @@
+//! One hash table that bounds (4.3) for every prefix of the generators, in a group of any size.
+//!
+//! Each prefix contributes its cheapest routes, the same number for all. So a short prefix is known
+//! up to a high cost and a long one up to a low cost, which is the shape that a depth-first search
+//! from the dearest generator needs: it can stop wherever at most that many completions are left.
+//!
+//! Invariant: a route over the first `j` generators that costs less than `horizon(j)` has an entry
+//! that costs no more.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::{MAX_CUTOFF, Step};
+use crate::Packing;
+use crate::error::{Error, Limits, poll, require};
+
+/// A slot of the map with its control byte.
+const SLOT_BYTES: usize = 17;
+
+/// A route's cost and the code at which it ends.
+type Label = (u64, u64);
+
+/// Lower bounds on route costs for all prefixes of a list of generators, cheapest first.
+///
+/// ```
+/// use ip_group::table::{SparseTable, Step};
+/// use ip_group::{Group, Limits, Packing};
+///
+/// let packing = Packing::new(&Group::new([1_000_000_007])?)?;
+/// let steps = [Step { code: 10, cost: 2, upper: None }, Step { code: 7, cost: 3, upper: None }];
+/// let table = SparseTable::new(&packing, &steps, 1000, 100, &Limits::default())?;
+/// assert_eq!(table.bound(2, 27), 7);
+/// assert_eq!((table.horizon(1), table.bound(1, 5)), (200, 200));
+/// # Ok::<(), ip_group::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SparseTable {
+    costs: FxHashMap<u64, u64>,
+    horizons: Vec<u64>,
+}
+
+impl SparseTable {
+    /// Lists for each prefix of `steps` its cheapest routes: at most `width`, none above `cutoff`.
+    ///
+    /// The entries come to a few times `width`. Where they would pass the memory budget, the
+    /// horizons of the remaining prefixes fall instead.
+    pub fn new(
+        packing: &Packing,
+        steps: &[Step],
+        cutoff: u64,
+        width: usize,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        require(cutoff <= MAX_CUTOFF, "the cut-off is above MAX_CUTOFF")?;
+        require(
+            steps.iter().all(|step| packing.is_code(step.code)),
+            "a generator is not in the group",
+        )?;
+        let width = width.clamp(1, Self::widest(limits));
+        let mut builder = Builder {
+            packing,
+            limits,
+            width,
+            room: Self::room(limits),
+            costs: FxHashMap::from_iter([(0, 0)]),
+            horizon: cutoff + 1,
+            labels: vec![(0, 0)],
+            merged: Vec::new(),
+        };
+        // Growing a large map would take twice the memory, and too long between looks at `stop`.
+        let expected = width.saturating_mul(steps.len().min(8)).min(packing.order() as usize);
+        builder.room = builder.room.min(expected.max(1 << 18));
+        builder
+            .costs
+            .try_reserve(expected.min(builder.room - 1))
+            .map_err(|_| Error::TooLarge("the system has no memory for the table"))?;
+        builder.room = builder.room.max(builder.costs.capacity());
+        let mut horizons = vec![builder.horizon];
+        let mut additive = true;
+        for step in steps {
+            let dominated =
+                additive && builder.costs.get(&step.code).is_some_and(|known| *known <= step.cost);
+            if step.cost < builder.horizon && step.code != 0 && !dominated {
+                let binding = step.upper.filter(|upper| {
+                    step.cost.saturating_mul(upper.saturating_add(1)) < builder.horizon
+                });
+                additive &= binding.is_none();
+                builder.add(step.code, step.cost, binding)?;
+            }
+            horizons.push(builder.horizon);
+        }
+        Ok(Self { costs: builder.costs, horizons })
+    }
+
+    /// The largest `width` that the memory budget allows.
+    pub fn widest(limits: &Limits) -> usize {
+        (Self::room(limits) / 8).max(1)
+    }
+
+    /// The most entries: seven eighths of a power of two of slots, with an eighth as many labels twice.
+    fn room(limits: &Limits) -> usize {
+        let slots = (limits.memory / (SLOT_BYTES + size_of::<Label>() / 2)).max(8);
+        (1 << slots.ilog2()) / 8 * 7
+    }
+
+    /// The cost below which the routes of the first `length` generators are all listed. It never
+    /// rises with `length`.
+    #[inline]
+    pub fn horizon(&self, length: usize) -> u64 {
+        self.horizons[length.min(self.horizons.len() - 1)]
+    }
+
+    /// The cost of the cheapest listed route to `code`, over any prefix.
+    #[inline]
+    pub fn listed(&self, code: u64) -> Option<u64> {
+        self.costs.get(&code).copied()
+    }
+
+    /// A lower bound on the cost of reaching `code` with the first `length` generators.
+    #[inline]
+    pub fn bound(&self, length: usize, code: u64) -> u64 {
+        self.listed(code).unwrap_or(u64::MAX).min(self.horizon(length))
+    }
+
+    /// The number of listed elements.
+    pub fn entries(&self) -> usize {
+        self.costs.len()
+    }
+
+    /// The memory that the table holds.
+    pub fn bytes(&self) -> usize {
+        self.costs.capacity() / 7 * 8 * SLOT_BYTES
+    }
+}
+
+struct Builder<'a> {
+    packing: &'a Packing,
+    limits: &'a Limits<'a>,
+    width: usize,
+    room: usize,
+    costs: FxHashMap<u64, u64>,
+    horizon: u64,
+    /// The routes of the current prefix below the horizon, cheapest first.
+    labels: Vec<Label>,
+    merged: Vec<Label>,
+}
+
+impl Builder<'_> {
+    fn add(&mut self, code: u64, cost: u64, upper: Option<u64>) -> Result<(), Error> {
+        let Some(mut rest) = upper else { return self.merge(code, cost, true) };
+        let mut piece = 1u64;
+        while rest > 0 {
+            let times = piece.min(rest);
+            self.merge(self.packing.multiply(code, times), cost * times, false)?;
+            rest -= times;
+            piece = piece.saturating_mul(2);
+        }
+        Ok(())
+    }
+
+    /// Merges the labels with their own copies one step on, in order of cost, until there are enough.
+    fn merge(&mut self, code: u64, cost: u64, repeat: bool) -> Result<(), Error> {
+        self.merged.clear();
+        let (mut kept, mut extended) = (0, 0);
+        loop {
+            if (kept + extended) % (1 << 14) == 0 {
+                poll(self.limits.stop)?;
+            }
+            let old = self.labels.get(kept).copied().unwrap_or((u64::MAX, 0));
+            let from = if repeat { self.merged.get(extended) } else { self.labels.get(extended) };
+            let new = from.map_or((u64::MAX, 0), |from| (from.0 + cost, from.1));
+            let next = old.0.min(new.0);
+            if next >= self.horizon
+                || self.merged.len() == self.width
+                || (new.0 < old.0 && self.costs.len() >= self.room)
+            {
+                self.horizon = self.horizon.min(next);
+                std::mem::swap(&mut self.labels, &mut self.merged);
+                return Ok(());
+            }
+            if old.0 <= new.0 {
+                self.merged.push(old);
+                kept += 1;
+                continue;
+            }
+            extended += 1;
+            let end = self.packing.add(new.1, code);
+            match self.costs.entry(end) {
+                Entry::Occupied(known) if *known.get() <= new.0 => continue,
+                entry => entry.insert_entry(new.0),
+            };
+            self.merged.push((new.0, end));
+        }
+    }
+}
