@@ -80,14 +80,22 @@ impl<L: Lane> Dense<L> {
                 break;
             }
             let (cells, price) = (self.cells.as_mut_slice(), L::from_cost(&price));
-if L::VECTOR && sweep == Sweep::Vector {
-  if binding.is_some() { kernel::step_once(cells, packing, jump, &price, limits)?; }
-  else if let Some(repeats) = kernel::step_often(cells, packing, jump, &price, limits)? { covered = covered.saturating_mul(repeats); }
-  else { break; }
-} else {
-  scalar::step(cells, packing, jump, &price, binding.is_none(), limits.stop)?;
-  if binding.is_none() { break; }
-}
+            if L::VECTOR && sweep == Sweep::Vector {
+                if binding.is_some() {
+                    kernel::step_once(cells, packing, jump, &price, limits)?;
+                } else if let Some(repeats) =
+                    kernel::step_often(cells, packing, jump, &price, limits)?
+                {
+                    covered = covered.saturating_mul(repeats);
+                } else {
+                    break;
+                }
+            } else {
+                scalar::step(cells, packing, jump, &price, binding.is_none(), limits.stop)?;
+                if binding.is_none() {
+                    break;
+                }
+            }
             covered = covered.saturating_add(times);
         }
         Ok(true)

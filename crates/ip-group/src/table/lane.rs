@@ -5,8 +5,8 @@ use dashu_int::UBig;
 /// A cost in a table. Costs never exceed the table's ceiling, so a sum of two cannot wrap.
 pub(crate) trait Lane: Clone + Ord + Default + Send + Sync {
     /// Whether vector units hold the type. If not, the scalar round robin does as well.
-const VECTOR: bool = size_of::<Self>() <= size_of::<u64>();
-/// The largest ceiling that the type allows, if there is one.
+    const VECTOR: bool = size_of::<Self>() <= size_of::<u64>();
+    /// The largest ceiling that the type allows, if there is one.
     fn largest() -> Option<UBig>;
     /// Converts a cost that is at most [`largest`](Self::largest).
     fn from_cost(cost: &UBig) -> Self;
