@@ -1,11 +1,14 @@
-//! Integer programs with exact rational data, and their MPS, LP and solution files.
+#![doc = include_str!("../README.md")]
 
 mod bounds;
 mod model;
 mod notes;
 pub mod number;
 mod read;
+mod snap;
+mod solution;
 mod violation;
+mod write;
 
 pub use bounds::Bounds;
 pub use model::{Column, ColumnId, Kind, Model, ModelError, Row, RowId, Sense, Term};
@@ -13,4 +16,6 @@ pub use number::{Integer, Natural, Rational};
 pub use read::{
     MAX_INPUT_BYTES, ReadError, ReadErrorKind, Reading, Warning, read, read_bytes, read_path,
 };
+pub use snap::{Place, Snapped};
+pub use solution::Point;
 pub use violation::Violation;

@@ -12,7 +12,16 @@ use crate::{Model, Natural, Rational, Row};
 /// The first word of a note.
 pub(crate) const MARK: &str = "ipdual:";
 
-/// The name that `word` spells between double quotes, with `%XX` for a byte.
+/// `name` as one word of printable ASCII: between double quotes, with `%XX` for any other byte.
+pub(crate) fn quote(name: &str) -> String {
+    let spell = |byte: u8| match byte {
+        b'!'..=b'~' if byte != b'%' && byte != b'"' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    format!("\"{}\"", name.bytes().map(spell).collect::<String>())
+}
+
+/// The inverse of [`quote`].
 pub(crate) fn unquote(word: &str) -> Option<String> {
     let mut pieces = word.strip_prefix('"')?.strip_suffix('"')?.split('%');
     let mut bytes = pieces.next()?.as_bytes().to_vec();

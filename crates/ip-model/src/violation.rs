@@ -1,5 +1,7 @@
 //! The exact test of a point against a model. No tolerance is involved.
 
+use crate::number::{Abs, Signed};
+use crate::read::error::quoted;
 use crate::{Bounds, ColumnId, Model, Rational, RowId};
 
 /// One way in which a point fails a model. An `excess` is the signed distance from the bound
@@ -28,6 +30,29 @@ pub enum Violation {
         /// How far outside it lies.
         excess: Rational,
     },
+}
+
+impl Violation {
+    /// The fault in words, with its exact amount and the name that `model` gives its row or column.
+    pub fn describe(&self, model: &Model) -> String {
+        let column_name = |id: &ColumnId| quoted(model.columns.get(id.0).map_or("", |it| &it.name));
+        let outside = |excess: &Rational| {
+            let side = if excess.is_negative() { "below its lower" } else { "above its upper" };
+            format!("is {} {side} bound", excess.clone().abs())
+        };
+        match self {
+            Self::Bound { column, excess } => {
+                format!("column {} {}", column_name(column), outside(excess))
+            }
+            Self::Fraction { column, value } => {
+                format!("integer column {} is {value}", column_name(column))
+            }
+            Self::Row { row, excess } => {
+                let name = quoted(model.rows.get(row.0).map_or("", |it| &it.name));
+                format!("row {name} {}", outside(excess))
+            }
+        }
+    }
 }
 
 fn excess(bounds: &Bounds, value: &Rational) -> Option<Rational> {

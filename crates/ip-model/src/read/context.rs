@@ -13,7 +13,7 @@ pub(super) enum Side {
     Upper,
 }
 
-/// What a bound is on. `1e20` is infinite only as a column's bound.
+/// What a bound is on. `1e20` is infinite only as a column's bound, `1e30` as either.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
     Column,

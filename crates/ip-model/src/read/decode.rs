@@ -111,7 +111,7 @@ fn to_text(bytes: Cow<'_, [u8]>) -> Decoded<'_> {
 }
 
 /// What stands in for `character`, if it is a look-alike or invisible.
-pub(crate) fn plain_form(character: char) -> Option<&'static str> {
+fn plain_form(character: char) -> Option<&'static str> {
     match character {
         '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{1a}' => Some(""),
         '\u{2212}' => Some("-"),

@@ -121,7 +121,7 @@ pub(crate) fn line_number(text: &str, offset: usize) -> usize {
 /// An error at a slice of the text, whose line has not been counted yet.
 pub(crate) struct Fault<'a> {
     pub(crate) at: &'a str,
-    kind: ReadErrorKind,
+    pub(crate) kind: ReadErrorKind,
     message: String,
 }
 

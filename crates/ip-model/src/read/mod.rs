@@ -15,8 +15,10 @@ use std::str::FromStr;
 
 use crate::Model;
 pub use decode::MAX_INPUT_BYTES;
-use error::Fault;
+use error::{Fault, offset};
 pub use error::{ReadError, ReadErrorKind, Warning};
+pub(crate) use lp::is_keyword as is_lp_keyword;
+pub(crate) use mps::is_section as is_mps_section;
 
 /// A model as read, and the places where another solver might have read it differently.
 #[derive(Clone, Debug)]
@@ -77,13 +79,23 @@ fn parse(text: &str) -> Result<(Model, context::Context<'_>), Fault<'_>> {
         return Err(Fault::expected(OPENING, &text[text.len()..]));
     };
     let word = line.split([' ', '\t']).next().unwrap_or(line);
-    if mps::opens_with(word) {
-        mps::parse(text)
+    let (outcome, last_word) = if mps::opens_with(word) {
+        (mps::parse(text), "ENDATA")
     } else if lp::opens_with(line) {
-        lp::parse(text)
+        (lp::parse(text), "End")
     } else {
-        Err(Fault::expected(OPENING, word))
-    }
+        return Err(Fault::expected(OPENING, word));
+    };
+    // A fault in a last line that neither ends nor closes the file is most likely half a line.
+    let last_line = text.rsplit('\n').next().unwrap_or(text);
+    let closed =
+        last_line.split_ascii_whitespace().any(|word| word.eq_ignore_ascii_case(last_word));
+    let is_cut = |fault: &Fault<'_>| {
+        fault.kind == ReadErrorKind::Malformed
+            && !closed
+            && offset(text, fault.at) >= offset(text, last_line)
+    };
+    outcome.map_err(|fault| if is_cut(&fault) { Fault::cut_short(text, last_word) } else { fault })
 }
 
 /// The meaning of `word` in a table of spellings, in any letter case.

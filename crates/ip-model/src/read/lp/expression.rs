@@ -67,6 +67,7 @@ fn looks_like_formula(name: &str) -> bool {
         && (count(b'(') != count(b')')
             || count(b'[') != count(b']')
             || name.ends_with([';', ','])
+            || !name.contains(|letter: char| letter.is_alphanumeric() || letter == '_')
             || name.contains(|c| {
                 matches!(c, '\u{2010}'..='\u{2015}' | '×' | '÷' | '·' | '²' | '³' | '≠')
             }))
@@ -137,7 +138,9 @@ impl<'a> Parser<'a> {
         } else if is_infinity(self.token.word) {
             let word = self.advance().word;
             return sum.add_constant(Limit { word, value: signed(coefficient) });
-        } else if self.token.starts_line && opens_section(&self.token) {
+        } else if self.token.starts_line
+            && (opens_section(&self.token) || self.token.label().is_some())
+        {
             return Err(self.unexpected("a number or a column"));
         }
         if self.token.class != Class::Name || is_infinity(self.token.word) {

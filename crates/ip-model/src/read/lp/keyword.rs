@@ -1,6 +1,7 @@
 //! Section keywords, and how they are told from columns and rows of the same name.
 
 use super::lexer::{Class, Token};
+use crate::read::context::is_infinity;
 use crate::read::{look_up, sense_named};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,9 +51,22 @@ fn one_word(word: &str) -> Option<Section> {
     look_up(&ONE_WORD, word).or_else(|| sense_named(word).map(Section::Objective))
 }
 
-/// Whether some reader could take `name` for a keyword.
-pub(crate) fn is_reserved(name: &str) -> bool {
+fn two_words(token: &Token<'_>) -> Option<Section> {
+    let pair =
+        TWO_WORDS.iter().find(|(first, second, _)| token.is(first) && token.next().is(second));
+    pair.map(|(.., section)| *section)
+}
+
+/// Whether `name` alone spells a section.
+pub(super) fn is_reserved(name: &str) -> bool {
     one_word(name).is_some()
+}
+
+/// Whether some reader could take `name` for a keyword, for the start of one, or for a number.
+pub(crate) fn is_keyword(name: &str) -> bool {
+    let starters = TWO_WORDS.iter().map(|(first, ..)| *first);
+    let mut others = starters.chain(["free", "inf", "infinity", "nan"]);
+    is_reserved(name) || others.any(|word| word.eq_ignore_ascii_case(name))
 }
 
 /// The section that the words from `token` on spell, and the token after them.
@@ -61,9 +75,7 @@ pub(super) fn spelled<'a>(token: &Token<'a>) -> Option<(Section, Token<'a>)> {
     if token.class != Class::Name || token.word.ends_with(|last: char| last.is_ascii_digit()) {
         return None;
     }
-    let pair =
-        TWO_WORDS.iter().find(|(first, second, _)| token.is(first) && token.next().is(second));
-    if let Some(&(.., section)) = pair {
+    if let Some(section) = two_words(token) {
         return Some((section, token.next().next()));
     }
     let (section, after) = (one_word(token.word)?, token.next());
@@ -72,18 +84,25 @@ pub(super) fn spelled<'a>(token: &Token<'a>) -> Option<(Section, Token<'a>)> {
     Some((section, if hyphenated { after.next().next() } else { after }))
 }
 
+/// Whether `token` is a number that a relation follows, as at the start of a bound.
+fn is_bound(token: Token<'_>) -> bool {
+    (token.class == Class::Number || is_infinity(token.word))
+        && matches!(token.next().class, Class::Relation(_))
+}
+
 /// Whether a section opens at `token`, where a row or a bound could start too. It does unless the
 /// rest of its line uses the word as a name.
 pub(super) fn opens_section(token: &Token<'_>) -> bool {
     spelled(token).is_some_and(|(section, after)| match after.class {
-        _ if after.starts_line => true,
-        // `Bounds:` alone on its line is a heading, unless a row follows, as Pyomo lays them out.
+        _ if after.starts_line || two_words(token).is_some() => true,
+        // `Bounds:` alone on its line is a heading, unless it is indented or a sum follows.
         Class::Colon => {
-            after.next().starts_line && !after.next().is_sign() && section != Section::End
+            let next = after.next();
+            let term = next.class == Class::Number && next.next().class == Class::Name;
+            let sum = term || (next.is_sign() && !is_bound(next.next()));
+            token.is_at_margin() && next.starts_line && !sum && section != Section::End
         }
-        Class::Plus | Class::Minus => {
-            section == Section::Bounds && after.next().class == Class::Number
-        }
+        Class::Plus | Class::Minus => section == Section::Bounds && is_bound(after.next()),
         Class::Relation(_) => false,
         _ => !after.is("free"),
     })
@@ -96,7 +115,7 @@ pub(super) fn follows_constant(token: &Token<'_>) -> bool {
     }
     spelled(token).is_some_and(|(_, after)| match after.class {
         Class::EndOfText => true,
-        Class::Name | Class::Number => !after.starts_line,
+        Class::Name | Class::Number | Class::Colon => !after.starts_line,
         _ => false,
     })
 }

@@ -157,9 +157,8 @@ impl<'a> Token<'a> {
         })
     }
 
-    /// Whether the word stands alone at the left margin.
-    pub(super) fn is_headline(&self) -> bool {
-        self.text[..offset(self.text, self.word)].ends_with('\n') && self.next().starts_line
+    pub(super) fn is_at_margin(&self) -> bool {
+        self.text[..offset(self.text, self.word)].ends_with('\n')
     }
 
     pub(super) fn is_sign(&self) -> bool {

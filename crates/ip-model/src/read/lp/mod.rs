@@ -12,6 +12,7 @@ use super::context::{Context, Limit, Owner, Side, is_infinity};
 use super::error::Fault;
 use crate::{Bounds, ColumnId, Kind, Model, Rational, Row, Term};
 use expression::{Place, Sum};
+pub(crate) use keyword::is_keyword;
 use keyword::{Section, opens_section, spelled};
 use lexer::{Class, Relation, Token};
 
@@ -193,9 +194,14 @@ impl<'a> Parser<'a> {
         let empty = label.is_some() && matches!(self.token.class, Class::Relation(_));
         let left = if empty { Sum::default() } else { self.sum(Place::Open)? };
         let (relation, left_terms) = (self.relation()?, self.terms.len());
-        // After a lone number comes the middle of a range, which may run over several lines.
+        // After a lone number may come the middle of a range. It can run over several lines only if
+        // the row has a label, since in a file without labels the next line could be a row.
         let lone = left.column.is_none() && !empty && self.names_column_next();
-        let right = self.sum(if lone { Place::Open } else { Place::RightSide })?;
+        let right =
+            self.sum(if lone && label.is_some() { Place::Open } else { Place::RightSide })?;
+        if lone && self.token.is_sign() {
+            self.context.warn(self.token.word, "this line is read as a row of its own");
+        }
         let mut bounds = Bounds::FREE;
         let shift = if left.column.is_none() && right.column.is_some() {
             self.restrict_row(&mut bounds, relation.mirrored(), left)?;
@@ -318,8 +324,10 @@ impl<'a> Parser<'a> {
     fn ends_list(&self) -> bool {
         let token = &self.token;
         let is_last = || token.next().class == Class::EndOfText;
-        let is_column =
-            || self.columns.contains_key(token.word) && (token.is("end") || !token.is_headline());
+        let is_column = || {
+            self.columns.contains_key(token.word)
+                && (token.is("end") || !token.is_at_margin() || !token.next().starts_line)
+        };
         token.class == Class::EndOfText || (spelled(token).is_some() && (is_last() || !is_column()))
     }
 

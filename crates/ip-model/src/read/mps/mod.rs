@@ -56,6 +56,10 @@ const SECTIONS: [(&str, Section); 24] = [
     ("SCENARIOS", Section::Unsupported("scenarios")),
 ];
 
+pub(crate) fn is_section(word: &str) -> bool {
+    look_up(&SECTIONS, word).is_some()
+}
+
 pub(super) fn opens_with(word: &str) -> bool {
     use Section::{Name, ObjectiveName, Rows, Sense};
     matches!(look_up(&SECTIONS, word), Some(Name | Sense | ObjectiveName | Rows))
@@ -66,18 +70,20 @@ pub(super) fn parse(text: &str) -> Result<(Model, Context<'_>), Fault<'_>> {
         let start = offset(text, fault.at);
         text[start..].find('\n').map_or(text.len(), |length| start + length)
     };
-    parse_as(text, Layout::Free).or_else(|free| {
+    let records = parse_as(text, Layout::Free).or_else(|free| {
         // The layout that gets further is the one that the file was written in.
         parse_as(text, Layout::Fixed)
             .map_err(|fixed| if line_end(&fixed) > line_end(&free) { fixed } else { free })
-    })
+    });
+    records?.finish()
 }
 
 /// The section that a line opens. Headers may be indented, and records need not be, so a keyword
 /// that is followed by the rest of a record is a name.
 fn header(words: &[&str], indented: bool, current: Section) -> Option<Section> {
-    let opening = matches!(current, Section::Name | Section::Sense);
-    if indented && (current == Section::ObjectiveName || (words.len() > 1 && !opening)) {
+    let opening = current == Section::Name;
+    let argument_is_due = matches!(current, Section::Sense | Section::ObjectiveName);
+    if argument_is_due || (indented && words.len() > 1 && !opening) {
         return None;
     }
     let section = look_up(&SECTIONS, words[0])?;
@@ -91,7 +97,7 @@ fn header(words: &[&str], indented: bool, current: Section) -> Option<Section> {
     is_header.then_some(section)
 }
 
-fn parse_as(text: &str, layout: Layout) -> Result<(Model, Context<'_>), Fault<'_>> {
+fn parse_as(text: &str, layout: Layout) -> Result<Records<'_>, Fault<'_>> {
     let mut records = Records::new(Context::new(text));
     let (mut section, mut opener) = (Section::Name, "");
     let (mut sense, mut sense_comment) = (None, None);
@@ -147,12 +153,7 @@ fn parse_as(text: &str, layout: Layout) -> Result<(Model, Context<'_>), Fault<'_
                     fields = Fields::fixed(line)?;
                 }
                 fields.cut_comment(|word| records.is_name(word));
-                let outcome = record(&mut records, section, fields.as_slice(), indent);
-                // A last line that makes no sense is most likely half a line.
-                if outcome.is_err() && lines.clone().next().is_none() && !text.ends_with('\n') {
-                    return Err(Fault::cut_short(text, "ENDATA"));
-                }
-                outcome?;
+                record(&mut records, section, fields.as_slice(), indent)?;
             }
         }
     }
@@ -161,7 +162,7 @@ fn parse_as(text: &str, layout: Layout) -> Result<(Model, Context<'_>), Fault<'_
         records.context.warn(comment, "this comment is ignored, so the objective is minimised");
     }
     records.model.sense = sense.unwrap_or(Sense::Minimize);
-    records.finish()
+    Ok(records)
 }
 
 fn record<'a>(
