@@ -1,9 +1,12 @@
-//! Certificates for integer programs, and an exact checker that trusts no solver.
+#![doc = include_str!("../README.md")]
 
+mod check;
 mod quantity;
 mod steps;
+mod table;
 mod writer;
 
+pub use check::{Rejection, Verified, check, is_certificate};
 pub use quantity::{Claim, Quantity, Relation};
 pub use steps::{Number, Steps};
 pub use writer::{Case, Writer};

@@ -1,0 +1,112 @@
+//! The open cases of the trees. A case is a chain of links up to the root, each with some bounds.
+//!
+//! The links of the case last entered stay in the box until another needs it, so moving between two
+//! cases costs the distance between them.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::domain::{Domain, Gains, Mark};
+use super::{Outcome, require};
+
+struct Link {
+    parent: Option<Rc<Link>>,
+    depth: usize,
+    gains: Gains,
+}
+
+impl Drop for Link {
+    /// A chain is as long as a tree is deep, so it must not be dropped by recursion.
+    fn drop(&mut self) {
+        while let Some(mut parent) = self.parent.take().and_then(Rc::into_inner) {
+            self.parent = parent.parent.take();
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Cases {
+    /// The tree and the last link of each open case.
+    open: FxHashMap<usize, (usize, Rc<Link>)>,
+    trees: FxHashMap<usize, BTreeSet<usize>>,
+    /// The links whose bounds are in the box, each with the state before it.
+    path: Vec<(Rc<Link>, Mark)>,
+    /// The current case, its tree, and the state on entering it; `None` is the root.
+    pub(super) current: Option<(usize, usize, Mark)>,
+}
+
+impl Cases {
+    /// Opens a case with `gains` below the end of the path.
+    pub(super) fn open(&mut self, case: usize, tree: usize, gains: Gains) -> Outcome {
+        let taken = case == 0 || self.open.contains_key(&case) || self.trees.contains_key(&case);
+        require(!taken, "the number of a new case is in use")?;
+        self.trees.entry(tree).or_default().insert(case);
+        self.open.insert(case, (tree, self.link(gains)));
+        Ok(())
+    }
+
+    fn link(&self, gains: Gains) -> Rc<Link> {
+        let parent = self.path.last().map(|(link, _)| link.clone());
+        Rc::new(Link { parent, depth: self.path.len(), gains })
+    }
+
+    /// Makes the root current, and keeps what was proved in the case that was.
+    pub(super) fn leave(&mut self, domain: &Domain) {
+        if let Some((case, tree, mark)) = self.current.take().filter(|it| it.2 != domain.mark()) {
+            let link = self.link(domain.gains(mark));
+            self.open.insert(case, (tree, link.clone()));
+            self.path.push((link, mark));
+        }
+    }
+
+    /// Closes the current case, and tells whether it was the last of its tree.
+    pub(super) fn close(&mut self, case: usize, tree: usize) -> bool {
+        self.open.remove(&case);
+        self.trees.get_mut(&tree).is_some_and(|cases| cases.remove(&case) && cases.is_empty())
+    }
+
+    /// Takes all but the first `depth` links out of the box.
+    pub(super) fn unwind(&mut self, depth: usize, domain: &mut Domain) {
+        if let Some((_, mark)) = self.path.drain(depth..).next() {
+            domain.undo(mark);
+        }
+    }
+
+    /// Makes `case` current. The root must be current before.
+    pub(super) fn enter(&mut self, case: usize, domain: &mut Domain) -> Outcome {
+        let (tree, last) = self.open.get(&case).cloned().ok_or("the case is not open")?;
+        let on_path =
+            |link: &Rc<Link>| self.path.get(link.depth).is_some_and(|at| Rc::ptr_eq(&at.0, link));
+        let chain = std::iter::successors(Some(&last), |link| link.parent.as_ref());
+        let missing: Vec<_> = chain.take_while(|link| !on_path(link)).collect();
+        self.unwind(last.depth + 1 - missing.len(), domain);
+        for link in missing.into_iter().rev() {
+            self.path.push((link.clone(), domain.mark()));
+            domain.apply(link.gains.as_ref().map(|gains| gains.iter().cloned()));
+        }
+        self.current = Some((case, tree, domain.mark()));
+        Ok(())
+    }
+
+    /// Forgets a tree, once each of its open cases has passed `test`, if there is one.
+    pub(super) fn forget(
+        &mut self,
+        tree: usize,
+        domain: &mut Domain,
+        test: Option<&dyn Fn(&Domain) -> bool>,
+    ) -> Outcome {
+        for case in self.trees.remove(&tree).ok_or("there is no such tree")? {
+            if let Some(test) = test {
+                self.enter(case, domain)?;
+                self.current = None;
+                test(domain)
+                    .then_some(())
+                    .ok_or_else(|| format!("the bound does not hold in case {case}"))?;
+            }
+            self.open.remove(&case);
+        }
+        Ok(())
+    }
+}
