@@ -62,7 +62,7 @@ fn tables(criterion: &mut Criterion) {
         bench.bench_function(id("kernel-16"), |b| b.iter(|| fill(SHORT_CUTOFF, Table::add)));
         bench.bench_function(id("kernel-32"), |b| b.iter(|| fill(NO_CUTOFF, Table::add)));
         // Ten samples of the slow engines on the largest tables would take minutes.
-        if packing.order() < 2_000_000 || moduli.len() == 1 {
+        if packing.order() < 2_000_000 || name == "cyclic-1e7" {
             bench.bench_function(id("round-robin"), |b| {
                 b.iter(|| fill(NO_CUTOFF, Table::add_by_round_robin))
             });

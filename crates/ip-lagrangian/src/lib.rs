@@ -1,1 +1,15 @@
-//! Gomory's group relaxation of an integer program: its Lagrangian, cuts and relaxations.
+#![doc = include_str!("../README.md")]
+
+mod cut;
+mod cut_loop;
+mod error;
+mod form;
+mod irreducible;
+mod lagrangian;
+pub mod relax;
+
+pub use cut::Cut;
+pub use cut_loop::{CutLoop, LoopEnding, cut_loop};
+pub use error::Error;
+pub use form::{Anchor, DualRow, Form, NonBasic, Point, Side};
+pub use lagrangian::{Evaluation, Prices};

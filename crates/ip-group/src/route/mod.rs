@@ -9,6 +9,7 @@
 //! | [`RoundRobin`] | A scalar baseline |
 //! | [`Explicit`] | The reference: Dijkstra's algorithm on the [`Network`] itself |
 
+mod guided;
 mod meet;
 mod network;
 mod reduce;

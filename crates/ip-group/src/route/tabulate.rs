@@ -7,6 +7,7 @@
 
 use dashu_int::UBig;
 
+use super::guided;
 use super::reduce::{Arc, Core, Counts};
 use crate::Packing;
 use crate::error::{Error, Limits, poll};
@@ -25,6 +26,12 @@ pub(super) fn solve(core: &Core, sweep: Sweep, limits: &Limits) -> Result<Option
     let tabulator = Tabulator { packing: &core.packing, sweep, limits };
     let (needed, likely) = (&core.cutoff + 1u8, likely_cost(core));
     for (largest, attempt) in attempts {
+        if largest == u128::largest() && core.arcs.iter().all(|arc| arc.upper.is_none()) {
+            match guided::solve(core, sweep, limits) {
+                Err(Error::TooLarge(_)) => {}
+                settled => return settled,
+            }
+        }
         match largest.filter(|largest| *largest < needed) {
             None => return attempt(&tabulator, core, needed),
             Some(largest) if largest.to_f64().value() < likely => {}

@@ -6,7 +6,7 @@
 use dashu_int::UBig;
 
 use super::lane::Lane;
-use super::{kernel, scalar};
+use super::{doubling, kernel, scalar};
 use crate::Packing;
 use crate::error::{Error, Limits, poll};
 
@@ -73,6 +73,7 @@ impl<L: Lane> Dense<L> {
         self.additive &= binding.is_none();
         // Routes can already take the step any number of times below `covered`.
         let mut covered = 1u64;
+        let (small, mut spare) = (doubling::suits::<L>(packing), Vec::new());
         while covered <= binding.unwrap_or(packing.order() - 1) {
             let times = binding.map_or(covered, |upper| covered.min(upper + 1 - covered));
             let (jump, price) = (packing.multiply(code, times), cost * times);
@@ -80,7 +81,13 @@ impl<L: Lane> Dense<L> {
                 break;
             }
             let (cells, price) = (self.cells.as_mut_slice(), L::from_cost(&price));
-            if L::VECTOR && sweep == Sweep::Vector {
+            if L::VECTOR && sweep == Sweep::Vector && small {
+                // From here on the steps so far stand in for every further one.
+                if self.additive && cells[packing.index(packing.add(self.start, jump))] <= price {
+                    break;
+                }
+                doubling::step_once(&mut self.cells, &mut spare, packing, jump, &price);
+            } else if L::VECTOR && sweep == Sweep::Vector {
                 if binding.is_some() {
                     kernel::step_once(cells, packing, jump, &price, limits)?;
                 } else if let Some(repeats) =

@@ -17,6 +17,7 @@
 //! ```
 
 pub(crate) mod dense;
+mod doubling;
 mod kernel;
 pub(crate) mod lane;
 mod prefix;

@@ -1,0 +1,43 @@
+//! A dual method written outside the crate: exact line searches along one multiplier at a time.
+#![allow(clippy::print_stdout)]
+
+use ip_dualsolve::{BoundOptions, DualMethod, Ending, Interrupt, PrimalDual, Search, bound};
+use ip_model::Rational;
+
+struct Coordinates {
+    rounds: usize,
+}
+
+impl DualMethod for Coordinates {
+    fn run(&self, search: &mut Search) -> Result<Ending, Interrupt> {
+        let size = search.multipliers().len();
+        for axis in (0..size).cycle().take(self.rounds * size) {
+            for sign in [1, -1] {
+                let mut direction = vec![Rational::ZERO; size];
+                direction[axis] = sign.into();
+                search.climb(&direction)?;
+            }
+        }
+        Ok(search.prove_optimal()?.map_or(Ending::Jammed, Ending::Optimal))
+    }
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let model = "Minimize\n 9 x + 8 y + 7 z\nSubject To\n 7 x + 2 y + 4 z >= 9\n 2 x + 7 y + 3 z >= 4\nGeneral\n x y z\nEnd".parse()?;
+    for (name, method) in [
+        ("coordinates", &Coordinates { rounds: 3 } as &dyn DualMethod),
+        ("primal-dual", &PrimalDual),
+    ] {
+        let mut options = BoundOptions::default();
+        options.method = method;
+        let report = bound(&model, &options, &Default::default())?;
+        let steps: Vec<String> = report.trace.iter().map(|step| step.bound.to_string()).collect();
+        println!(
+            "{name}: LP {}, then {} in {} routes",
+            report.lp_bound,
+            steps.join(", "),
+            report.routes
+        );
+    }
+    Ok(())
+}
