@@ -1,1 +1,86 @@
-//! Exact parallel branch and bound on groups, lattices and LP relaxations.
+#![doc = include_str!("../README.md")]
+
+mod cuts;
+mod heuristics;
+mod lattice;
+mod options;
+mod portfolio;
+mod problem;
+mod report;
+mod shared;
+mod tree;
+
+pub use options::{Cancel, CutKinds, Method, Options, ProgressCallback};
+pub use report::{Argument, Error, Limit, Outcome, Progress, Report, Solution};
+
+use std::time::Instant;
+
+use ip_cert::{Proof, Steps, Writer};
+use ip_model::{Model, Rational};
+use shared::{Goal, Halt, Shared};
+
+/// Solves `model` exactly. With a `certificate`, writes every step of the proof but its claim,
+/// which is [`Outcome::claim`].
+pub fn search(
+    model: &Model,
+    options: &Options,
+    certificate: Option<&Writer<'_>>,
+) -> Result<Report, Error> {
+    options.check(model)?;
+    let started = Instant::now();
+    let proof = certificate.map(|writer| Proof::new(writer, model));
+    let shared = Shared::new(model, options, proof, Goal::Optimum, started);
+    if let Some(start) = &options.start {
+        shared.offer(start.clone());
+    }
+    let mut argument = portfolio::run(&shared);
+    let outcome = match shared.halt_reason() {
+        Some(Halt::Unbounded) => settle_unbounded(&shared, &mut argument)?,
+        _ => shared.outcome(argument.is_some())?,
+    };
+    let argument = argument.filter(|_| !matches!(outcome, Outcome::Limit { .. }));
+    Ok(Report { outcome, argument, nodes: shared.nodes(), elapsed: started.elapsed() })
+}
+
+/// With rational data, a model whose relaxation is unbounded is unbounded too, unless it has no
+/// solution at all. So what is left is to find any one.
+fn settle_unbounded(
+    shared: &Shared<'_>,
+    argument: &mut Option<Argument>,
+) -> Result<Outcome, Error> {
+    let mut costless = shared.model.clone();
+    costless.columns_mut().iter_mut().for_each(|column| column.cost = Rational::ZERO);
+    let mut steps = Steps::default();
+    let proof = shared.proof.clone().map(|mut proof| {
+        proof.objective = proof.new_form();
+        steps.form(proof.objective, std::iter::empty::<(_, i64)>());
+        proof.append(&mut steps);
+        proof
+    });
+    let second = Shared::new(&costless, shared.options, proof, Goal::AnySolution, shared.started);
+    second.count_nodes(shared.nodes());
+    let relaxation = ip_simplex::solve(shared.model, &|| second.should_stop());
+    if shared.best().is_none() {
+        *argument = portfolio::run(&second);
+        shared.count_nodes(second.nodes() - shared.nodes());
+    }
+    let restate = |Solution { values, .. }| Solution {
+        objective: shared.model.objective_value(&values),
+        values,
+    };
+    match (shared.best().or(second.best().map(restate)), relaxation) {
+        (Some(solution), Ok(ip_simplex::Outcome::Unbounded { ray, .. })) => {
+            steps.ray(&ray);
+            shared.proof.iter().for_each(|proof| proof.append(&mut steps));
+            *argument = Some(Argument::Ray);
+            Ok(Outcome::Unbounded { solution, ray })
+        }
+        (_, Ok(ip_simplex::Outcome::Optimal(_))) => {
+            Err(Error::Fault("a bounded relaxation was found unbounded".into()))
+        }
+        (best, _) => match second.outcome(argument.is_some())? {
+            Outcome::Limit { limit, .. } => Ok(Outcome::Limit { limit, best, bound: None }),
+            outcome => Ok(outcome),
+        },
+    }
+}

@@ -14,6 +14,8 @@ pub enum Quantity {
     Row(usize),
     /// The objective without its constant, negated if the model maximises.
     Objective,
+    /// The constant one.
+    One,
     /// A linear form that the certificate defines.
     Form(usize),
 }
@@ -24,6 +26,7 @@ impl fmt::Display for Quantity {
             Self::Column(index) => write!(out, "x{index}"),
             Self::Row(index) => write!(out, "r{index}"),
             Self::Objective => out.write_str("z"),
+            Self::One => out.write_str("one"),
             Self::Form(index) => write!(out, "f{index}"),
         }
     }

@@ -77,6 +77,7 @@ impl<'a> Fields<'a> {
     pub(super) fn quantity(&mut self) -> Outcome<Quantity> {
         self.take("a quantity", |word| match word.split_at_checked(1)? {
             ("z", "") => Some(Quantity::Objective),
+            ("o", "ne") => Some(Quantity::One),
             ("x", index) => index.parse().ok().map(Quantity::Column),
             ("r", index) => index.parse().ok().map(Quantity::Row),
             ("f", index) => index.parse().ok().map(Quantity::Form),

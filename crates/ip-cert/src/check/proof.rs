@@ -58,9 +58,8 @@ impl<'a> Proof<'a> {
             best,
             has_ray,
         };
-        for (slot, column) in model.columns().iter().enumerate() {
-            proof.definitions.push((vec![(slot, Integer::ONE)], Integer::ONE));
-            proof.domain.add(column.is_integer(), &column.bounds);
+        for column in model.columns() {
+            proof.define_column(column.is_integer(), &column.bounds);
         }
         for row in model.rows() {
             let terms =
@@ -71,7 +70,14 @@ impl<'a> Proof<'a> {
         let terms =
             costs.map(Rational::into_parts).enumerate().filter(|(_, cost)| !cost.0.is_zero());
         proof.define(terms.collect(), &Bounds::FREE)?;
+        proof.define_column(true, &Bounds::exactly(1));
         Ok(proof)
+    }
+
+    /// A quantity that is its own definition.
+    fn define_column(&mut self, is_integral: bool, bounds: &Bounds) {
+        self.definitions.push((vec![(self.definitions.len(), Integer::ONE)], Integer::ONE));
+        self.domain.add(is_integral, bounds);
     }
 
     fn define(&mut self, terms: Vec<(usize, Fraction)>, bounds: &Bounds) -> Outcome {
@@ -96,6 +102,7 @@ impl<'a> Proof<'a> {
             Quantity::Column(index) => (index < columns).then_some(index),
             Quantity::Row(index) => (index < self.model.rows().len()).then(|| columns + index),
             Quantity::Objective => Some(self.objective().slot()),
+            Quantity::One => Some(self.objective().slot() + 1),
             Quantity::Form(index) => self.form_slots.get(&index).copied(),
         };
         slot.ok_or_else(|| format!("there is no quantity {quantity}"))

@@ -122,7 +122,7 @@ impl Simplex {
     }
 
     /// The columns' values at the last solve's end.
-    pub fn values(&self) -> &[f64] {
+    pub fn column_values(&self) -> &[f64] {
         &self.state.unscaled_values
     }
 

@@ -1,0 +1,66 @@
+//! The search for groups too large to tabulate: the LP tree on a reduced basis of the lattice.
+//!
+//! The group is `Z^n` modulo a lattice. In a norm that makes the good solutions' region round, the
+//! reduced basis has directions in which that region is thin, and branching on them ends quickly.
+
+mod shape;
+
+use std::sync::Arc;
+
+use ip_presolve::{Shape, reformulate};
+
+use crate::Argument;
+use crate::portfolio::{Search, Turn};
+use crate::problem::{Derived, Problem, Scope};
+use crate::tree::{Style, Tree};
+
+pub(crate) struct LatticeSearch<'a> {
+    problem: Arc<Problem<'a>>,
+    tree: Option<Tree<'a>>,
+    rank: usize,
+}
+
+impl<'a> LatticeSearch<'a> {
+    /// `problem` must be pure integer.
+    pub(crate) fn new(problem: Arc<Problem<'a>>) -> Self {
+        let equalities =
+            problem.model.rows().iter().filter(|row| row.bounds.fixed().is_some()).count();
+        Self { rank: problem.model.columns().len().saturating_sub(equalities), problem, tree: None }
+    }
+
+    fn start(&mut self) -> Result<(), Turn> {
+        let stop = || self.problem.shared.should_stop();
+        let block = std::env::var("BLOCK").map_or(2, |v| v.parse().unwrap());
+        let shape = Shape::new(shape::estimate(&self.problem.model, &stop), block);
+        let context = self.problem.context(self.problem.proof.as_ref(), &stop);
+        let reduced = reformulate(&self.problem.model, &shape, &context).ok_or(Turn::GaveUp)?;
+        match self.problem.child(Scope::Whole, reduced) {
+            Derived::Problem(problem) => self.tree = Some(Tree::new(problem, Style::Lattice)),
+            Derived::Closed => return Err(Turn::Proved(self.argument())),
+            Derived::Stopped => return Err(Turn::Paused),
+        }
+        Ok(())
+    }
+}
+
+impl Search for LatticeSearch<'_> {
+    fn run(&mut self, work: u64) -> Turn {
+        if self.tree.is_none()
+            && let Err(turn) = self.start()
+        {
+            return turn;
+        }
+        match self.tree.as_mut().map_or(Turn::GaveUp, |tree| tree.run(work)) {
+            Turn::Proved(_) => Turn::Proved(self.argument()),
+            turn => turn,
+        }
+    }
+
+    fn finish(&mut self) {
+        self.tree.iter_mut().for_each(Tree::finish);
+    }
+
+    fn argument(&self) -> Argument {
+        Argument::Lattice { rank: self.rank }
+    }
+}

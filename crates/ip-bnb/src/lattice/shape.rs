@@ -1,0 +1,125 @@
+//! Guesses where the optimum lies, to choose the norm in which the lattice is reduced.
+//!
+//! Let each non-basic variable take `t` steps with a chance that falls as `exp(-cold * price * t)`.
+//! One route in `|det B|` meets the congruences, so the cheapest solution is typical of the `cold`
+//! at which the entropy is `log |det B|`. The means and spreads there are the guess.
+
+use ip_model::number::to_f64;
+use ip_model::{Bounds, ColumnId, Model, RowId};
+use ip_simplex::{Budget, Simplex, Status, Stop, Variable};
+
+/// No spread is taken to be smaller than this, so that weights stay within reach of floats.
+const LEAST_SPREAD: f64 = 1e-3;
+/// The width of a variable that has neither bounds nor a price.
+const WIDEST: f64 = 1e5;
+
+/// The entropy, mean and variance of `t` in `0..=width` with weights `exp(-rate * t)`.
+fn moments(rate: f64, width: f64) -> (f64, f64, f64) {
+    let count = width + 1.0;
+    if rate * count < 1e-3 {
+        return (count.ln(), width / 2.0, (count * count - 1.0) / 12.0);
+    }
+    let (one, all) = (1.0 / rate.min(50.0).exp_m1(), 1.0 / (rate * count).min(100.0).exp_m1());
+    let mean = one - count * all;
+    let variance = one * (1.0 + one) - count * count * all * (1.0 + all);
+    (one.ln_1p() - all.ln_1p() + rate.min(50.0) * mean, mean, variance.max(0.0))
+}
+
+/// The natural logarithm of `|det B|`, by dense elimination of the basic columns.
+pub(crate) fn log_determinant(model: &Model, basis: &ip_simplex::Basis) -> f64 {
+    let basic: Vec<usize> =
+        (0..basis.columns.len()).filter(|&column| basis.columns[column] == Status::Basic).collect();
+    let tight =
+        model.rows().iter().zip(&basis.rows).filter(|(_, status)| **status != Status::Basic);
+    let dense = |(row, _): (&ip_model::Row, _)| {
+        let mut entries = vec![0.0; basic.len()];
+        for term in row.terms() {
+            basic
+                .binary_search(&term.column.0)
+                .iter()
+                .for_each(|&place| entries[place] = to_f64(&term.coefficient));
+        }
+        entries
+    };
+    let (mut rows, mut sum): (Vec<Vec<f64>>, f64) = (tight.map(dense).collect(), 0.0);
+    for place in 0..basic.len() {
+        let Some(best) =
+            (0..rows.len()).max_by(|&a, &b| rows[a][place].abs().total_cmp(&rows[b][place].abs()))
+        else {
+            break;
+        };
+        let pivot = rows.swap_remove(best);
+        sum += pivot[place].abs().ln();
+        for row in rows.iter_mut().filter(|row| row[place] != 0.0) {
+            let factor = row[place] / pivot[place];
+            row.iter_mut()
+                .zip(&pivot)
+                .skip(place)
+                .for_each(|(entry, value)| *entry -= factor * value);
+        }
+    }
+    if sum.is_finite() { sum } else { 0.0 }
+}
+
+/// A centre and a spread for each column, and then for each row.
+pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
+    let mut simplex = Simplex::new(model);
+    simplex.solve(Budget::default(), stop);
+    let basis = simplex.basis();
+    let columns =
+        model.columns().iter().zip(&basis.columns).enumerate().map(|(j, (column, &status))| {
+            (
+                &column.bounds,
+                status,
+                simplex.column_values()[j],
+                simplex.reduced_cost(Variable::Column(ColumnId(j))),
+            )
+        });
+    let rows = model.rows().iter().zip(&basis.rows).enumerate().map(|(i, (row, &status))| {
+        (
+            &row.bounds,
+            status,
+            simplex.activity(RowId(i)),
+            simplex.reduced_cost(Variable::Row(RowId(i))),
+        )
+    });
+    let variables: Vec<(&Bounds, Status, f64, f64)> = columns.chain(rows).collect();
+    let width = |bounds: &Bounds| {
+        bounds
+            .lower
+            .as_ref()
+            .zip(bounds.upper.as_ref())
+            .map_or(WIDEST, |(l, u)| to_f64(&(u - l)).min(1e12))
+    };
+    let widths: Vec<f64> = variables.iter().map(|variable| width(variable.0)).collect();
+    let entropy = |cold: f64| -> f64 {
+        let moving =
+            variables.iter().zip(&widths).filter(|(variable, _)| variable.1 != Status::Basic);
+        moving.map(|(variable, &width)| moments(cold * variable.3.abs(), width).0).sum()
+    };
+    let wanted =
+        log_determinant(model, &basis) + std::env::var("EXTRA").map_or(2.0, |v| v.parse().unwrap());
+    let (mut warm, mut cold) = (1e-15f64, 1e6f64);
+    for _ in 0..14 {
+        let middle = (warm * cold).sqrt();
+        if entropy(middle) > wanted { warm = middle } else { cold = middle }
+    }
+    let guess =
+        |(&(bounds, status, value, price), &width): (&(&Bounds, Status, f64, f64), &f64)| {
+            let (_, mean, variance) = moments(cold * price.abs(), width);
+            let room = bounds
+                .lower
+                .iter()
+                .chain(&bounds.upper)
+                .map(|bound| (to_f64(bound) - value).abs())
+                .fold(WIDEST, f64::min);
+            let (centre, spread) = match status {
+                Status::Basic => (value, variance.sqrt().min(room + 1.0)),
+                Status::AtLower => (value + mean, variance.sqrt()),
+                Status::AtUpper => (value - mean, variance.sqrt()),
+                Status::Free => (value, WIDEST),
+            };
+            (if centre.is_finite() { centre } else { 0.0 }, spread.max(LEAST_SPREAD))
+        };
+    variables.iter().zip(&widths).map(guess).collect()
+}

@@ -1,0 +1,172 @@
+//! Decides one node: close it, or say where to branch.
+//!
+//! Floats settle nearly all nodes. The exact LP settles the rest: a tie with the incumbent, a point
+//! that is whole only within a tolerance, or a verdict that no safe bound backs.
+
+use ip_cert::Relation;
+use ip_model::number::to_f64;
+use ip_model::{ColumnId, Integer, Rational};
+use ip_simplex::{Outcome, round_down};
+
+use super::Pseudocosts;
+use super::branching::Choice;
+use super::node::Node;
+use super::relaxation::{Closed, LARGEST_BRANCH, Solved, intersect};
+use super::worker::Worker;
+use crate::shared::Halt;
+
+/// What is to become of a node that is not closed.
+pub(super) enum Verdict {
+    /// Branch on a column at a fractional `value`.
+    Branch { column: ColumnId, value: f64, gains: [f64; 2], estimate: f64 },
+    /// Branch just above `floor`, which floats cannot hold.
+    BranchExactly { column: ColumnId, floor: Integer },
+    /// The solve is stopping, and the node stays open.
+    Interrupted,
+}
+
+impl Worker<'_> {
+    /// The domain holds the node's ancestors' bounds. Updates its bound and objective.
+    pub(super) fn evaluate(
+        &mut self,
+        node: &mut Node,
+        costs: &Pseudocosts,
+    ) -> Result<Verdict, Closed> {
+        let mut solved = self.solve_first(node, costs)?;
+        loop {
+            match solved {
+                Solved::Optimal if node.exact_bounds.is_empty() => {}
+                Solved::Stopped => return Ok(Verdict::Interrupted),
+                _ => return self.evaluate_exactly(node),
+            }
+            let mark = self.relaxation.domain.mark();
+            node.bound = node.bound.max(self.relaxation.use_bound()?);
+            node.objective = self.relaxation.simplex.objective();
+            if !self.relaxation.is_point_cut_off(mark) {
+                let fractional = self.relaxation.fractional();
+                if fractional.is_empty() {
+                    self.heuristics.offer_point(&mut self.relaxation);
+                } else if !self.is_at_cutoff() {
+                    self.run_heuristics(node, &fractional, costs);
+                }
+                if !self.relaxation.refresh_cutoff() {
+                    if fractional.is_empty() || self.is_at_cutoff() {
+                        return self.evaluate_exactly(node);
+                    }
+                    if let Choice::Branch { column, value, gains } =
+                        self.choose_branch(&fractional, costs)?
+                    {
+                        let least_gain = |&(column, value): &(ColumnId, f64)| {
+                            costs.gains(column, value).into_iter().fold(f64::INFINITY, f64::min)
+                        };
+                        let estimate = fractional
+                            .iter()
+                            .filter(|other| other.0 != column)
+                            .map(least_gain)
+                            .sum();
+                        return Ok(Verdict::Branch { column, value, gains, estimate });
+                    }
+                }
+            }
+            solved = self.relaxation.solve(u64::MAX)?;
+        }
+    }
+
+    /// Imposes the node's own branch and solves, noting what the branch gained.
+    fn solve_first(&mut self, node: &Node, costs: &Pseudocosts) -> Result<Solved, Closed> {
+        let relaxation = &mut self.relaxation;
+        let (mark, iterations) = (relaxation.domain.mark(), relaxation.simplex.iterations());
+        let propagated = relaxation.impose(node.branch.map(|branch| branch.change));
+        let solved = propagated.and_then(|()| relaxation.solve(u64::MAX));
+        self.effort.iterations += relaxation.simplex.iterations() - iterations;
+        if let Some(branch) = node.branch {
+            let objective = relaxation.simplex.objective();
+            let is_known = solved == Ok(Solved::Optimal)
+                || (propagated.is_ok() && objective > relaxation.threshold);
+            let gain = is_known.then(|| (objective - branch.objective) / branch.distance);
+            costs.record(
+                branch.change.column,
+                branch.change.side,
+                gain,
+                relaxation.domain.mark() - mark,
+                solved.is_err(),
+            );
+        }
+        solved
+    }
+
+    /// Whether the LP's objective seems no better than the incumbent's, though no safe bound says so.
+    fn is_at_cutoff(&self) -> bool {
+        let relaxation = &self.relaxation;
+        let (threshold, objective) = (relaxation.threshold, relaxation.simplex.objective());
+        let margin = if relaxation.formulation.problem.has_whole_objective {
+            1e-3
+        } else {
+            -1e-10 * threshold.abs() - 1e-9
+        };
+        threshold.is_finite() && objective > threshold + margin
+    }
+
+    fn evaluate_exactly(&mut self, node: &mut Node) -> Result<Verdict, Closed> {
+        let relaxation = &mut self.relaxation;
+        let (formulation, mut bounds) = (relaxation.formulation.clone(), relaxation.exact_bounds());
+        node.exact_bounds
+            .iter()
+            .for_each(|(column, extra)| intersect(&mut bounds[column.0], extra.clone()));
+        let shared = formulation.problem.shared;
+        relaxation.other_work +=
+            20_000 + 500 * (formulation.model.nonzeros() + bounds.len()) as u64;
+        let optimum = match formulation
+            .exact()
+            .confirm(&bounds, &relaxation.simplex, &|| shared.should_stop())
+        {
+            Ok(Outcome::Optimal(optimum)) => optimum,
+            Ok(Outcome::Infeasible { multipliers }) => {
+                relaxation.log(|proof, steps| {
+                    steps.combine(proof.rows.iter().copied().zip(multipliers));
+                    steps.refute();
+                });
+                return Err(Closed);
+            }
+            Ok(Outcome::Unbounded { .. }) => {
+                shared.halt(Halt::Unbounded);
+                return Ok(Verdict::Interrupted);
+            }
+            Err(_) => return Ok(Verdict::Interrupted),
+        };
+        let fractional =
+            formulation.integers.iter().filter(|column| !optimum.values[column.0].is_int());
+        let distance = |column: &&ColumnId| {
+            let fraction = &optimum.values[column.0] - optimum.values[column.0].floor();
+            (Rational::ONE - &fraction).min(fraction)
+        };
+        let column = fractional.max_by_key(distance).copied();
+        if column.is_none() {
+            formulation.problem.offer(optimum.values.clone());
+        }
+        relaxation.refresh_cutoff();
+        let bound = if formulation.problem.has_whole_objective {
+            optimum.objective.ceil().into()
+        } else {
+            optimum.objective
+        };
+        relaxation.log(|proof, steps| {
+            let rows = proof.rows.iter().copied().zip(optimum.duals.iter().map(|dual| -dual));
+            steps.combine(rows.chain([(proof.objective, Rational::ONE)]));
+            steps.bound(proof.objective, Relation::AtLeast, &bound);
+        });
+        if relaxation.cutoff.as_ref().is_some_and(|cutoff| bound >= *cutoff) {
+            relaxation.log(|_, steps| steps.refute());
+            return Err(Closed);
+        }
+        (node.bound, node.objective) = (node.bound.max(round_down(&bound)), to_f64(&bound));
+        relaxation.simplex.set_basis(&optimum.basis);
+        let Some(column) = column else { return Ok(Verdict::Interrupted) };
+        let floor = optimum.values[column.0].floor();
+        let value = floor.to_f64().value() + 0.5;
+        Ok(match value.abs() < LARGEST_BRANCH {
+            true => Verdict::Branch { column, value, gains: [0.0; 2], estimate: 0.0 },
+            false => Verdict::BranchExactly { column, floor },
+        })
+    }
+}

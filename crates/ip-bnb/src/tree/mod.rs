@@ -1,0 +1,233 @@
+//! The LP tree: branch and cut in floating point, with every prune proved.
+//!
+//! A node's bound is the Lagrangian (2.4) with the trivial group, evaluated safely at the LP's
+//! multipliers. When the root has fixed many columns, the tree starts again on a smaller problem.
+
+mod branching;
+mod evaluate;
+mod formulation;
+mod node;
+mod pseudocosts;
+mod queue;
+mod relaxation;
+mod root;
+mod worker;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use ip_cert::{Case, Steps};
+use ip_model::Rational;
+use ip_presolve::presolve;
+
+pub(crate) use branching::sides;
+pub(crate) use formulation::Formulation;
+pub(crate) use pseudocosts::Pseudocosts;
+pub(crate) use relaxation::{Closed, Relaxation, Solved};
+pub(crate) use root::with_bounds;
+
+use crate::Argument;
+use crate::portfolio::{Search, Turn};
+use crate::problem::{Derived, Problem, Scope};
+use node::Node;
+use queue::Queue;
+use root::Root;
+use worker::Worker;
+
+/// The share of integer columns that the root must fix for a new start to pay.
+const RESTART_SHARE: f64 = 0.15;
+/// A search that ends within this much work never starts a thread.
+const WORK_BEFORE_THREADS: u64 = 5_000_000;
+
+/// What a tree is for, which sets how much it spends on cuts and heuristics.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    General,
+    /// A heuristic's short search of a part of a problem.
+    Neighbourhood,
+    /// A search on a reduced lattice basis, where cuts and roundings are of no use.
+    Lattice,
+}
+
+/// A tree past its root.
+struct Branching<'a> {
+    workers: Vec<Worker<'a>>,
+    queue: Queue,
+    costs: Pseudocosts,
+    top: Case,
+    root_work: u64,
+    work: u64,
+}
+
+pub(crate) struct Tree<'a> {
+    problem: Arc<Problem<'a>>,
+    style: Style,
+    branching: Option<Branching<'a>>,
+    has_branched: bool,
+    /// All the work so far.
+    pub(crate) work: u64,
+}
+
+impl<'a> Tree<'a> {
+    pub(crate) fn new(problem: Arc<Problem<'a>>, style: Style) -> Self {
+        Self { problem, style, branching: None, has_branched: false, work: 0 }
+    }
+
+    /// Processes the root. Afterwards the tree is branching, or has a smaller problem.
+    fn start(&mut self) -> Result<(), Closed> {
+        let (mut root, costs) =
+            (Root::new(&self.problem), Pseudocosts::new(self.problem.model.columns().len()));
+        let result = root.process(self.style, &costs);
+        self.work += root.work();
+        if std::env::var("DBG").is_ok() && self.style != Style::Neighbourhood {
+            eprintln!(
+                "root {:?} cols {} rows {}+{} nz {} bound {} thr {} fixed {:.2} work {}M",
+                self.problem.shared.started.elapsed(),
+                self.problem.model.columns().len(),
+                self.problem.model.rows().len(),
+                root.relaxation.formulation.rows.len() - self.problem.model.rows().len(),
+                root.relaxation.formulation.model.nonzeros(),
+                root.bound,
+                root.relaxation.threshold,
+                root.relaxation.fixed_share(),
+                root.work() / 1000000
+            );
+        }
+        result?;
+        Rational::try_from(root.bound).iter().for_each(|bound| self.problem.certify_bound(bound));
+        if self.style != Style::Lattice && root.relaxation.fixed_share() >= RESTART_SHARE {
+            return self.restart(&root.relaxation);
+        }
+        let top = self.problem.proof.as_ref().map_or(Case::ROOT, |proof| proof.new_case());
+        root.relaxation.log(|_, steps| steps.tree(top));
+        root.relaxation.flush();
+        let (basis, objective) =
+            (Arc::new(root.relaxation.simplex.basis()), root.relaxation.simplex.objective());
+        let node = Node {
+            parent: None,
+            branch: None,
+            exact_bounds: Vec::new(),
+            basis,
+            bound: root.bound,
+            objective,
+            priority: objective,
+            case: top,
+        };
+        let queue = Queue::default();
+        queue.give([node], &self.problem);
+        let root_work = root.work();
+        let workers = vec![Worker::new(root.relaxation, root.heuristics, self.style)];
+        self.branching = Some(Branching { workers, queue, costs, top, root_work, work: 0 });
+        Ok(())
+    }
+
+    /// Presolves what `relaxation`, which is at the root, has left of the problem. Its cuts stay.
+    fn restart(&mut self, relaxation: &Relaxation<'a>) -> Result<(), Closed> {
+        let (formulation, shared) = (&relaxation.formulation, self.problem.shared);
+        let (model, stop) = (with_bounds(&formulation.model, relaxation), || shared.should_stop());
+        let reduced = presolve(&model, &self.problem.context(formulation.proof.as_ref(), &stop));
+        self.work += 1000 * model.nonzeros() as u64;
+        match self.problem.child(Scope::Whole, reduced) {
+            Derived::Problem(problem) => self.problem = problem,
+            Derived::Closed => return Err(Closed),
+            Derived::Stopped => {}
+        }
+        Ok(())
+    }
+
+    /// Searches for up to `work`, in a stretch after which a new start is considered.
+    fn branch(&mut self, work: u64) -> Result<(), Closed> {
+        let Some(branching) = &mut self.branching else { return Ok(()) };
+        let Branching { workers, queue, costs, .. } = branching;
+        let may_use_threads =
+            self.style != Style::Neighbourhood && branching.work >= WORK_BEFORE_THREADS;
+        let pool = may_use_threads.then(|| self.problem.shared.pool()).flatten();
+        let threads = pool.map_or(1, |pool| pool.current_num_threads());
+        while workers.len() < threads {
+            let mut worker = workers[0].clone();
+            worker.heuristics.reseed(workers.len() as u64);
+            workers.push(worker);
+        }
+        let total = |workers: &[Worker<'_>]| {
+            workers.iter().map(|worker| worker.relaxation.work()).sum::<u64>()
+        };
+        let before = total(workers);
+        queue.allow(
+            work.min(branching.work.max(WORK_BEFORE_THREADS)).saturating_mul(threads as u64),
+        );
+        match pool {
+            Some(pool) => pool.scope(|scope| {
+                for (thread, worker) in workers.iter_mut().enumerate() {
+                    let (queue, costs) = (&*queue, &*costs);
+                    scope.spawn(move |_| worker.run(thread, queue, costs));
+                }
+            }),
+            None => workers[0].run(0, queue, costs),
+        }
+        let spent = (total(workers) - before) / threads as u64 + 1;
+        (self.work, branching.work) = (self.work + spent, branching.work + spent);
+        self.has_branched |= workers[0].effort.node_count > 1;
+        if std::env::var("DBG").is_ok() && self.style != Style::Neighbourhood {
+            let e = &workers[0].effort;
+            eprintln!(
+                "  {:?} nodes {} it {} bound {} thr {} nodework {}M trials {}M heur {}M",
+                self.problem.shared.started.elapsed(),
+                e.node_count,
+                e.iterations,
+                queue.bound(),
+                workers[0].relaxation.threshold,
+                e.nodes / 1000000,
+                e.trials / 1000000,
+                e.heuristics / 1000000
+            );
+        }
+        if queue.is_empty() || queue.is_root_closed.load(Ordering::Relaxed) {
+            return Err(Closed);
+        }
+        workers[0].go_to_root();
+        let is_early = branching.work < 20 * branching.root_work;
+        let share = if is_early { 2.0 * RESTART_SHARE } else { 0.7 };
+        if self.style == Style::General
+            && workers[0].relaxation.fixed_share() >= share
+            && !self.problem.shared.should_stop()
+        {
+            let relaxation = workers[0].relaxation.clone();
+            self.finish();
+            return self.restart(&relaxation);
+        }
+        Ok(())
+    }
+}
+
+impl Search for Tree<'_> {
+    fn run(&mut self, work: u64) -> Turn {
+        let end = self.work.saturating_add(work);
+        while self.work < end && !self.problem.shared.should_stop() {
+            let result =
+                if self.branching.is_some() { self.branch(end - self.work) } else { self.start() };
+            if result.is_err() {
+                return Turn::Proved(self.argument());
+            }
+        }
+        Turn::Paused
+    }
+
+    fn finish(&mut self) {
+        let Some(Branching { queue, top, .. }) = self.branching.take() else { return };
+        let bound = Rational::try_from(queue.bound()).ok();
+        if let Some(proof) = &self.problem.proof {
+            let mut steps = Steps::default();
+            match &bound {
+                Some(bound) => steps.gather(top, proof.objective, bound),
+                None => steps.drop(top),
+            }
+            proof.append(&mut steps);
+        }
+        bound.iter().for_each(|bound| self.problem.certify_bound(bound));
+        queue.clear(&self.problem);
+    }
+
+    fn argument(&self) -> Argument {
+        Argument::Tree { searched: self.has_branched }
+    }
+}

@@ -1,0 +1,294 @@
+//! One thread's LP and bounds at the current node, and the deductions that they allow.
+//!
+//! Invariant: a node is closed only by a conflict of safe bounds or by a safe bound past the
+//! threshold. With a certificate, `steps` justifies each bound in `domain`, unless on a trial.
+
+use std::sync::Arc;
+
+use ip_cert::{Proof, Relation, Steps};
+use ip_model::{Bounds, ColumnId, Rational};
+use ip_presolve::{Change, Conflict, Domain, Side};
+use ip_simplex::{Budget, Ending, SafeBound, Simplex, round_up};
+
+use super::Formulation;
+
+/// A value this near an integer is proposed as that integer.
+const INTEGRALITY_TOLERANCE: f64 = 1e-6;
+/// Floats hold every integer up to here, with room to spare.
+pub(super) const LARGEST_BRANCH: f64 = 1e15;
+
+/// The current node has no solution better than the incumbent, and the certificate says why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Closed;
+
+/// How a solve ended that did not close the node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Solved {
+    /// At a basis that looks optimal.
+    Optimal,
+    /// With the pivots allowed used up.
+    Early,
+    /// With a verdict that could not be proved in floats.
+    Doubtful,
+    Stopped,
+}
+
+/// A safe bound with the bounds that its slopes start from, for fixing by reduced cost.
+#[derive(Clone, Default)]
+pub(crate) struct Prices {
+    pub(crate) safe: SafeBound,
+    anchors: Vec<f64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Relaxation<'a> {
+    pub(crate) formulation: Arc<Formulation<'a>>,
+    pub(crate) simplex: Simplex,
+    pub(crate) domain: Domain,
+    pub(crate) prices: Prices,
+    pub(crate) steps: Steps,
+    /// While a heuristic explores, nothing is proved and nothing logged.
+    pub(crate) is_exploring: bool,
+    /// A node whose bound is above this holds nothing better than the incumbent.
+    pub(crate) threshold: f64,
+    pub(crate) cutoff: Option<Rational>,
+    version: u64,
+    /// Work done outside the simplex and the domain.
+    pub(crate) other_work: u64,
+}
+
+impl<'a> Relaxation<'a> {
+    pub(crate) fn new(formulation: Formulation<'a>) -> Self {
+        Self {
+            simplex: Simplex::new(&formulation.model),
+            domain: Domain::new(&formulation.model),
+            other_work: 150 * (formulation.model.nonzeros() + formulation.costs.len()) as u64,
+            formulation: Arc::new(formulation),
+            prices: Prices::default(),
+            steps: Steps::default(),
+            is_exploring: false,
+            threshold: f64::INFINITY,
+            cutoff: None,
+            version: 0,
+        }
+    }
+
+    pub(crate) fn work(&self) -> u64 {
+        self.simplex.work() + 4 * self.domain.work() + self.other_work
+    }
+
+    pub(crate) fn should_stop(&self) -> bool {
+        self.formulation.problem.shared.should_stop()
+    }
+
+    /// Writes steps, if there is a certificate to write them to.
+    pub(crate) fn log(&mut self, write: impl FnOnce(&Proof<'a>, &mut Steps)) {
+        if let Some(proof) = self.formulation.proof.as_ref().filter(|_| !self.is_exploring) {
+            write(proof, &mut self.steps);
+        }
+    }
+
+    pub(crate) fn flush(&mut self) {
+        self.log(|proof, steps| proof.append(steps));
+    }
+
+    /// Catches up with the incumbent; tells whether it had changed.
+    pub(crate) fn refresh_cutoff(&mut self) -> bool {
+        let problem = &self.formulation.problem;
+        let version = problem.shared.version();
+        if std::mem::replace(&mut self.version, version) == version {
+            return false;
+        }
+        self.cutoff = problem.cutoff();
+        if let Some(cutoff) = &self.cutoff {
+            let below = if problem.has_whole_objective {
+                (cutoff.ceil() - 1u8).into()
+            } else {
+                cutoff.clone()
+            };
+            self.threshold = round_up(&below);
+            self.domain.limit_objective(self.threshold);
+        }
+        true
+    }
+
+    /// Imposes `changes`, which the certificate has already, and propagates.
+    pub(crate) fn impose(
+        &mut self,
+        changes: impl IntoIterator<Item = Change>,
+    ) -> Result<(), Closed> {
+        let mark = self.domain.mark();
+        let imposed: Result<(), Conflict> =
+            changes.into_iter().try_for_each(|change| self.domain.tighten(change));
+        let result = imposed.and_then(|()| self.domain.propagate());
+        if let Some(proof) = self.formulation.proof.as_ref().filter(|_| !self.is_exploring) {
+            self.domain.log(mark, result.err(), proof, &mut self.steps);
+        }
+        result.map_err(|_| Closed)
+    }
+
+    /// Lets safe bounds use what propagation knows of the continuous columns. At the root only.
+    pub(crate) fn share_implied_bounds(&mut self) {
+        for column in (0..self.formulation.costs.len()).map(ColumnId) {
+            let (lower, upper) = self.domain.bounds(column);
+            self.simplex.set_implied_bounds(column, lower, upper);
+        }
+    }
+
+    /// Solves the LP under the domain's integer bounds, with at most `iterations` pivots.
+    pub(crate) fn solve(&mut self, iterations: u64) -> Result<Solved, Closed> {
+        for &column in &self.formulation.integers {
+            let (lower, upper) = self.domain.bounds(column);
+            self.simplex.set_bounds(column, lower, upper);
+        }
+        self.other_work += 500 + 4 * self.formulation.integers.len() as u64;
+        let shared = self.formulation.problem.shared;
+        let mut cutoff = self.threshold + 1e-9 * self.threshold.abs() + 1e-6;
+        loop {
+            match self.simplex.solve(Budget::new(iterations, cutoff), &|| shared.should_stop()) {
+                Ending::Infeasible | Ending::Cutoff if self.is_exploring => return Err(Closed),
+                Ending::Infeasible if self.simplex.prove_infeasible(&mut self.prices.safe) => {
+                    self.log_multipliers(None, false);
+                    self.log(|_, steps| steps.refute());
+                    return Err(Closed);
+                }
+                Ending::Cutoff => {
+                    self.prove_bound()?;
+                    cutoff = f64::INFINITY;
+                }
+                Ending::Optimal => return Ok(Solved::Optimal),
+                Ending::OutOfIterations if iterations < u64::MAX => return Ok(Solved::Early),
+                Ending::Stopped => return Ok(Solved::Stopped),
+                _ => return Ok(Solved::Doubtful),
+            }
+        }
+    }
+
+    /// Computes the safe bound of the current basis, and closes the node if it suffices.
+    pub(crate) fn prove_bound(&mut self) -> Result<f64, Closed> {
+        self.simplex.prove_bound(&mut self.prices.safe);
+        if self.prices.safe.value <= self.threshold {
+            return Ok(self.prices.safe.value);
+        }
+        self.log_multipliers(None, true);
+        self.log(|_, steps| steps.refute());
+        Err(Closed)
+    }
+
+    fn log_multipliers(&mut self, prices: Option<&Prices>, with_objective: bool) {
+        if let Some(proof) = self.formulation.proof.as_ref().filter(|_| !self.is_exploring) {
+            let multipliers = &prices.unwrap_or(&self.prices).safe.multipliers;
+            let rows =
+                multipliers.iter().map(|&(row, multiplier)| (proof.rows[row.0], -multiplier));
+            self.steps.combine(rows.chain([(proof.objective, f64::from(with_objective))]));
+        }
+    }
+
+    /// Proves the current basis's bound, states it, and fixes columns by their reduced costs.
+    pub(crate) fn use_bound(&mut self) -> Result<f64, Closed> {
+        let bound = self.prove_bound()?;
+        let mut prices = std::mem::take(&mut self.prices);
+        prices.anchors.clear();
+        if bound.is_finite() {
+            prices.anchors.extend(self.formulation.integers.iter().map(|&column| {
+                let (lower, upper) = self.domain.bounds(column);
+                if prices.safe.slopes[column.0] > 0.0 { lower } else { upper }
+            }));
+        }
+        let result = self.fix_by_prices(&prices);
+        self.prices = prices;
+        result.map(|()| bound)
+    }
+
+    /// No column can move so far from its anchor that the bound passes the threshold.
+    pub(crate) fn fix_by_prices(&mut self, prices: &Prices) -> Result<(), Closed> {
+        let bound = prices.safe.value;
+        if !bound.is_finite() {
+            return self.impose([]);
+        }
+        self.log_multipliers(Some(prices), true);
+        self.log(|proof, steps| steps.bound(proof.objective, Relation::AtLeast, bound));
+        if bound > self.threshold {
+            self.log(|_, steps| steps.refute());
+            return Err(Closed);
+        }
+        let room = (self.threshold - bound) * (1.0 + 8.0 * f64::EPSILON);
+        let mut changes = Vec::new();
+        for (&column, &anchor) in self.formulation.integers.iter().zip(&prices.anchors) {
+            let (slope, (lower, upper)) =
+                (prices.safe.slopes[column.0], self.domain.bounds(column));
+            let (side, reach) = if slope > 0.0 {
+                (Side::Upper, upper - anchor)
+            } else {
+                (Side::Lower, anchor - lower)
+            };
+            if slope.abs() * reach > room {
+                let steps = (room / slope.abs()).floor();
+                if steps < reach && steps + anchor.abs() < LARGEST_BRANCH {
+                    changes.push(Change { column, side, value: anchor + steps.copysign(slope) });
+                }
+            }
+        }
+        self.log(|proof, steps| {
+            changes.iter().for_each(|change| {
+                steps.bound(proof.columns[change.column.0], change.side.relation(), change.value)
+            });
+        });
+        self.impose(changes)
+    }
+
+    /// Whether a change since `mark` cuts off the LP's point.
+    pub(crate) fn is_point_cut_off(&self, mark: usize) -> bool {
+        self.domain.changes_since(mark).any(|Change { column, side, value }| {
+            let excess = self.simplex.column_values()[column.0] - value;
+            self.formulation.is_integer(column.0)
+                && INTEGRALITY_TOLERANCE < if side == Side::Upper { excess } else { -excess }
+        })
+    }
+
+    /// The integer columns that the LP's point leaves fractional, with their values.
+    pub(crate) fn fractional(&self) -> Vec<(ColumnId, f64)> {
+        let values = self.simplex.column_values();
+        let is_fractional = |&(column, value): &(ColumnId, f64)| {
+            let (lower, upper) = self.domain.bounds(column);
+            lower < value
+                && value < upper
+                && (value - value.round()).abs() > INTEGRALITY_TOLERANCE
+                && value.abs() < LARGEST_BRANCH
+        };
+        self.formulation
+            .integers
+            .iter()
+            .map(|&column| (column, values[column.0]))
+            .filter(is_fractional)
+            .collect()
+    }
+
+    /// The model's column bounds, with the domain's on the integer columns where those are tighter.
+    pub(crate) fn exact_bounds(&self) -> Vec<Bounds> {
+        let mut all: Vec<Bounds> =
+            self.formulation.model.columns().iter().map(|column| column.bounds.clone()).collect();
+        for &column in &self.formulation.integers {
+            let (lower, upper) = self.domain.bounds(column);
+            let exactly =
+                |value: f64| (value.abs() <= LARGEST_BRANCH).then(|| Rational::from(value as i64));
+            intersect(&mut all[column.0], Bounds { lower: exactly(lower), upper: exactly(upper) });
+        }
+        all
+    }
+
+    /// Whether the witness, if it still counts, lies within the domain.
+    pub(crate) fn holds_witness(&self) -> bool {
+        self.formulation.problem.witness().is_some_and(|witness| {
+            witness.iter().enumerate().all(|(column, value)| {
+                let (lower, upper) = self.domain.bounds(ColumnId(column));
+                lower <= round_up(value) && ip_simplex::round_down(value) <= upper
+            })
+        })
+    }
+}
+
+pub(super) fn intersect(bounds: &mut Bounds, other: Bounds) {
+    bounds.lower = bounds.lower.take().max(other.lower);
+    bounds.upper = bounds.upper.take().into_iter().chain(other.upper).min();
+}

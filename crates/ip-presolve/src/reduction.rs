@@ -1,0 +1,130 @@
+//! What a reduction is given, and what it hands back: a smaller model and the way out of it.
+
+use std::fmt;
+
+use ip_cert::{Proof, Quantity};
+use ip_model::{Model, Rational};
+use ip_simplex::Stop;
+
+/// What a reduction needs beside the model.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Context<'c, 'a> {
+    /// Ends the work early.
+    pub stop: Stop<'c>,
+    /// Where to justify each step.
+    pub proof: Option<&'c Proof<'a>>,
+    /// For testing: a solution. The first step that wrongly excludes it is reported.
+    pub witness: Option<&'c [Rational]>,
+    /// Roughly how many coefficients probing may visit.
+    pub probing_effort: u64,
+}
+
+impl<'c> Context<'c, '_> {
+    /// A context with no proof and no witness.
+    pub fn new(stop: Stop<'c>) -> Self {
+        Self { stop, proof: None, witness: None, probing_effort: 10_000_000 }
+    }
+}
+
+impl fmt::Debug for Context<'_, '_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Context")
+            .field("probing_effort", &self.probing_effort)
+            .finish_non_exhaustive()
+    }
+}
+
+/// How a reduction ended.
+#[derive(Debug)]
+pub enum Presolved<'a> {
+    /// With a model to solve in place of the given one.
+    Reduced(Box<Reduction<'a>>),
+    /// The given model has no solution. The proof's root is refuted.
+    Infeasible,
+    /// The stop condition held.
+    Stopped,
+}
+
+/// A model that stands for another.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Reduction<'a> {
+    /// It minimises and has no constant and no names. Its costs are coprime integers, its
+    /// coefficients are integers, and so are the bounds of whatever must be whole.
+    pub model: Model,
+    /// The way back.
+    pub undo: Undo,
+    /// The certificate as seen from the new model.
+    pub proof: Option<Proof<'a>>,
+    /// Multipliers whose identity is `undo.objective(new objective) - old objective`, once fixed
+    /// quantities are put in. Empty without a proof.
+    pub objective_link: Vec<(Quantity, Rational)>,
+    /// The witness, or a solution no worse, in the new model's columns.
+    pub witness: Option<Vec<Rational>>,
+}
+
+/// A column of the given model as an affine function of other columns.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    pub(crate) column: usize,
+    pub(crate) constant: Rational,
+    pub(crate) terms: Vec<(usize, Rational)>,
+}
+
+/// Takes solutions and objective values of a reduced model back to the given one.
+#[derive(Clone, Debug)]
+pub struct Undo {
+    pub(crate) column_count: usize,
+    /// Where each reduced column's value goes. Places from `column_count` on are temporary.
+    pub(crate) places: Vec<usize>,
+    /// Evaluated last to first.
+    pub(crate) formulas: Vec<Formula>,
+    pub(crate) objective_scale: Rational,
+    pub(crate) objective_shift: Rational,
+}
+
+impl Undo {
+    /// The given model's values for the reduced model's `values`. Missing values are zero.
+    pub fn expand(&self, values: &[Rational]) -> Vec<Rational> {
+        let size = self.places.last().map_or(0, |last| last + 1).max(self.column_count);
+        let mut expanded = vec![Rational::ZERO; size];
+        self.places.iter().zip(values).for_each(|(&place, value)| expanded[place] = value.clone());
+        for formula in self.formulas.iter().rev() {
+            let terms = formula.terms.iter().filter(|(other, _)| !expanded[*other].is_zero());
+            expanded[formula.column] = terms
+                .fold(formula.constant.clone(), |sum, (other, factor)| {
+                    sum + factor * &expanded[*other]
+                });
+        }
+        expanded.truncate(self.column_count);
+        expanded
+    }
+
+    /// The given model's objective, as a minimisation without its constant, for the reduced
+    /// model's `value`. It rises with `value`.
+    pub fn objective(&self, value: &Rational) -> Rational {
+        value * &self.objective_scale + &self.objective_shift
+    }
+
+    /// How much [`objective`](Self::objective) rises for each unit.
+    pub fn objective_scale(&self) -> &Rational {
+        &self.objective_scale
+    }
+}
+
+/// A reduction cut off the context's witness, which is a fault of this crate if that was a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WitnessExcluded {
+    /// The kind of reduction.
+    pub by: &'static str,
+}
+
+impl fmt::Display for WitnessExcluded {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "the known solution was excluded by {}", self.by)
+    }
+}
+
+impl std::error::Error for WitnessExcluded {}

@@ -1,0 +1,278 @@
+//! The model while it is being reduced, and the few ways in which a reduction may change it.
+//!
+//! Invariant: with a proof, each live row's quantity is defined by exactly its terms, and every
+//! bound held here is in the root's box. A witness satisfies everything held here.
+
+use ip_cert::{Proof, Quantity, Relation, Steps};
+use ip_model::number::{common_denominator, primitive_scale};
+use ip_model::{Bounds, Column, ColumnId, Integer, Kind, Model, Rational, Sense};
+
+use crate::reduction::Formula;
+use crate::{Context, Reduction, Side, Undo, WitnessExcluded};
+
+/// Why reducing cannot go on.
+pub(crate) enum Halt {
+    /// Found so by the reduction named.
+    Infeasible(&'static str),
+    Excluded(WitnessExcluded),
+    Stopped,
+}
+
+pub(crate) struct WorkColumn {
+    pub(crate) bounds: Bounds,
+    /// Of the minimisation.
+    pub(crate) cost: Rational,
+    pub(crate) is_integer: bool,
+    /// Whether a formula gives its value.
+    pub(crate) is_substituted: bool,
+    /// The rows that it was in at the start.
+    pub(crate) rows: Vec<u32>,
+}
+
+pub(crate) struct WorkRow {
+    /// Empty, with free bounds, once the row is removed.
+    pub(crate) terms: Vec<(usize, Integer)>,
+    pub(crate) bounds: Bounds,
+    /// Whether something changed since it was last looked at.
+    pub(crate) is_stale: bool,
+}
+
+/// The certificate's steps so far, with the quantities that now stand for the model.
+pub(crate) struct Log<'a> {
+    pub(crate) proof: Proof<'a>,
+    pub(crate) steps: Steps,
+    /// The multiples of equality rows that were taken off the objective.
+    pub(crate) objective_link: Vec<(Quantity, Rational)>,
+}
+
+impl Log<'_> {
+    pub(crate) fn define(&mut self, terms: &[(usize, Integer)]) -> Quantity {
+        let name = self.proof.new_form();
+        self.steps
+            .form(name, terms.iter().map(|(column, value)| (self.proof.columns[*column], value)));
+        name
+    }
+
+    /// Gives `row` new terms: `scale` times the old, but for columns whose bounds account for them.
+    pub(crate) fn rewrite(
+        &mut self,
+        row: usize,
+        terms: &[(usize, Integer)],
+        scale: Rational,
+        bounds: &Bounds,
+    ) {
+        let name = self.define(terms);
+        self.steps.combine([(name, Rational::ONE), (self.proof.rows[row], -scale)]);
+        state(&mut self.steps, name, bounds);
+        self.proof.rows[row] = name;
+    }
+}
+
+/// States both of `bounds` from the current identity.
+pub(crate) fn state(steps: &mut Steps, quantity: Quantity, bounds: &Bounds) {
+    bounds.lower.iter().for_each(|lower| steps.bound(quantity, Relation::AtLeast, lower));
+    bounds.upper.iter().for_each(|upper| steps.bound(quantity, Relation::AtMost, upper));
+}
+
+pub(crate) fn map_bounds(bounds: &Bounds, map: impl Fn(&Rational) -> Rational) -> Bounds {
+    Bounds { lower: bounds.lower.as_ref().map(&map), upper: bounds.upper.as_ref().map(&map) }
+}
+
+pub(crate) struct Workspace<'c, 'a> {
+    pub(crate) context: Context<'c, 'a>,
+    pub(crate) columns: Vec<WorkColumn>,
+    pub(crate) rows: Vec<WorkRow>,
+    pub(crate) formulas: Vec<Formula>,
+    pub(crate) objective_shift: Rational,
+    pub(crate) log: Option<Log<'a>>,
+    pub(crate) witness: Option<Vec<Rational>>,
+}
+
+impl<'c, 'a> Workspace<'c, 'a> {
+    pub(crate) fn new(model: &Model, context: &Context<'c, 'a>) -> Self {
+        let column = |column: &Column| WorkColumn {
+            bounds: if column.is_integer() {
+                column.bounds.rounded_inwards()
+            } else {
+                column.bounds.clone()
+            },
+            cost: model.sense.minimizing(&column.cost),
+            is_integer: column.is_integer(),
+            is_substituted: false,
+            rows: Vec::new(),
+        };
+        let mut columns: Vec<WorkColumn> = model.columns().iter().map(column).collect();
+        let log = |proof: &Proof<'a>| Log {
+            proof: proof.clone(),
+            steps: Steps::default(),
+            objective_link: Vec::new(),
+        };
+        let mut log = context.proof.map(log);
+        let mut rows = Vec::with_capacity(model.rows().len());
+        // Once stopped, the first pass halts before it could miss the rows left out here.
+        for (index, row) in
+            model.rows().iter().enumerate().take_while(|(i, _)| i % 256 < 255 || !(context.stop)())
+        {
+            let scale = common_denominator(row.terms().iter().map(|term| &term.coefficient));
+            let whole = |value: &Rational| value.numerator() * (&scale / value.denominator());
+            let terms: Vec<_> =
+                row.terms().iter().map(|term| (term.column.0, whole(&term.coefficient))).collect();
+            terms.iter().for_each(|(column, _)| columns[*column].rows.push(index as u32));
+            let bounds = map_bounds(&row.bounds, |bound| bound * &scale);
+            if let Some(log) = log.as_mut().filter(|_| !scale.is_one()) {
+                log.rewrite(index, &terms, scale.into(), &bounds);
+            }
+            rows.push(WorkRow { terms, bounds, is_stale: true });
+        }
+        let witness = context.witness.map(|values| {
+            (0..columns.len()).map(|index| values.get(index).cloned().unwrap_or_default()).collect()
+        });
+        let is_whole = rows.len() == model.rows().len();
+        let context = if is_whole { *context } else { Context { stop: &|| true, ..*context } };
+        Self {
+            context,
+            columns,
+            rows,
+            formulas: Vec::new(),
+            objective_shift: Rational::ZERO,
+            log,
+            witness,
+        }
+    }
+
+    pub(crate) fn poll(&mut self) -> Result<(), Halt> {
+        self.flush();
+        if (self.context.stop)() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
+    pub(crate) fn flush(&mut self) {
+        if let Some(log) = &mut self.log {
+            log.proof.append(&mut log.steps);
+        }
+    }
+
+    pub(crate) fn has_stale_rows(&self) -> bool {
+        self.rows.iter().any(|row| row.is_stale)
+    }
+
+    pub(crate) fn touch(&mut self, column: usize) {
+        self.columns[column].rows.iter().for_each(|&row| self.rows[row as usize].is_stale = true);
+    }
+
+    /// Ends with a refutation by the current identity, or by an empty box.
+    pub(crate) fn refute<T>(&mut self, by: &'static str) -> Result<T, Halt> {
+        self.log.iter_mut().for_each(|log| log.steps.refute());
+        Err(Halt::Infeasible(by))
+    }
+
+    /// Tightens a bound that the certificate already has.
+    pub(crate) fn set_bound(
+        &mut self,
+        column: usize,
+        side: Side,
+        value: Rational,
+        by: &'static str,
+    ) -> Result<(), Halt> {
+        let bounds = &mut self.columns[column].bounds;
+        match side {
+            Side::Lower => bounds.lower = Some(value),
+            Side::Upper => bounds.upper = Some(value),
+        }
+        if self.witness.as_ref().is_some_and(|witness| !bounds.contains(&witness[column])) {
+            return Err(Halt::Excluded(WitnessExcluded { by }));
+        }
+        if bounds.is_empty() {
+            return self.refute(by);
+        }
+        self.touch(column);
+        Ok(())
+    }
+
+    /// Fails if the witness breaks `row`.
+    pub(crate) fn check_row(&self, row: usize, by: &'static str) -> Result<(), Halt> {
+        let (Some(witness), row) = (&self.witness, &self.rows[row]) else { return Ok(()) };
+        let activity =
+            row.terms.iter().fold(Rational::ZERO, |sum, (j, value)| sum + &witness[*j] * value);
+        if row.bounds.contains(&activity) {
+            Ok(())
+        } else {
+            Err(Halt::Excluded(WitnessExcluded { by }))
+        }
+    }
+
+    /// The columns and rows still there, as a model without costs, and where each came from. No
+    /// live row may hold a fixed column.
+    pub(crate) fn extract(&self) -> (Model, Vec<usize>, Vec<usize>) {
+        let mut model = Model::new(Sense::Minimize);
+        let (mut ids, mut kept_columns) =
+            (vec![ColumnId(usize::MAX); self.columns.len()], Vec::new());
+        for (index, column) in self.columns.iter().enumerate() {
+            if !column.is_substituted && column.bounds.fixed().is_none() {
+                let kind = if column.is_integer { Kind::Integer } else { Kind::Continuous };
+                ids[index] =
+                    model.add_column(Column::new("", kind).with_bounds(column.bounds.clone()));
+                kept_columns.push(index);
+            }
+        }
+        let kept_rows: Vec<usize> =
+            (0..self.rows.len()).filter(|&i| !self.rows[i].terms.is_empty()).collect();
+        for row in kept_rows.iter().map(|&index| &self.rows[index]) {
+            let terms = row.terms.iter().map(|(column, value)| (ids[*column], value.clone()));
+            model
+                .add_row("", terms, row.bounds.clone())
+                .expect("normalised rows hold kept columns alone");
+        }
+        (model, kept_columns, kept_rows)
+    }
+
+    pub(crate) fn finish(mut self) -> Reduction<'a> {
+        let (mut model, kept_columns, kept_rows) = self.extract();
+        for (index, column) in
+            self.columns.iter().enumerate().filter(|(_, column)| !column.is_substituted)
+        {
+            if let Some(value) = column.bounds.fixed().filter(|value| !value.is_zero()) {
+                self.objective_shift += &column.cost * value;
+                self.formulas.push(Formula {
+                    column: index,
+                    constant: value.clone(),
+                    terms: Vec::new(),
+                });
+            }
+        }
+        let scale = primitive_scale(kept_columns.iter().map(|&index| &self.columns[index].cost));
+        for (column, &index) in model.columns_mut().iter_mut().zip(&kept_columns) {
+            column.cost = if scale.is_one() {
+                self.columns[index].cost.clone()
+            } else {
+                &self.columns[index].cost * &scale
+            };
+        }
+        let objective_scale = Rational::ONE / scale;
+        let mut objective_link = Vec::new();
+        let proof = self.log.map(|Log { mut proof, mut steps, objective_link: link }| {
+            proof.columns = kept_columns.iter().map(|&index| proof.columns[index]).collect();
+            proof.rows = kept_rows.iter().map(|&index| proof.rows[index]).collect();
+            let objective = proof.new_form();
+            steps.form(
+                objective,
+                proof.columns.iter().copied().zip(model.columns().iter().map(|c| &c.cost)),
+            );
+            proof.append(&mut steps);
+            objective_link = link;
+            objective_link
+                .extend([(proof.objective, Rational::ONE), (objective, -&objective_scale)]);
+            proof.objective = objective;
+            proof
+        });
+        let witness =
+            self.witness.map(|values| kept_columns.iter().map(|&j| values[j].clone()).collect());
+        let undo = Undo {
+            column_count: self.columns.len(),
+            places: kept_columns,
+            formulas: self.formulas,
+            objective_scale,
+            objective_shift: self.objective_shift,
+        };
+        Reduction { model, undo, proof, objective_link, witness }
+    }
+}
