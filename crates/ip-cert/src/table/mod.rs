@@ -3,6 +3,7 @@
 //! such a route holds no point.
 
 mod routes;
+mod store;
 mod subgroup;
 
 use std::mem::take;
