@@ -157,7 +157,8 @@ impl<'a> Parser<'a> {
     fn column_follows(&self, place: Place) -> bool {
         let token = &self.token;
         token.class == Class::Name
-            && !(place == Place::RightSide && (token.starts_line || token.label().is_some()))
+            && !(place == Place::RightSide
+                && (token.starts_line || token.next().class == Class::Colon))
             && !(token.starts_line && token.label().is_some())
             && !follows_constant(token)
     }
