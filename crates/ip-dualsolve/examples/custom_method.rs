@@ -23,7 +23,9 @@ impl DualMethod for Coordinates {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let model = "Minimize\n 9 x + 8 y + 7 z\nSubject To\n 7 x + 2 y + 4 z >= 9\n 2 x + 7 y + 3 z >= 4\nGeneral\n x y z\nEnd".parse()?;
+    let model =
+        "Minimize\n 20 x + 13 y\nSubject To\n 5 x + 3 y >= 4\n x + y <= 9\nGeneral\n x y\nEnd"
+            .parse()?;
     for (name, method) in [
         ("coordinates", &Coordinates { rounds: 3 } as &dyn DualMethod),
         ("primal-dual", &PrimalDual),

@@ -312,6 +312,23 @@ fn reports_speak_in_the_sense_of_the_model_and_own_up_to_relaxing() {
 }
 
 #[test]
+fn primal_dual_ends_soon_on_degenerate_models() {
+    let mut rng = Rng::with_seed(8);
+    for _ in 0..40 {
+        let mut model = Model::default();
+        (0..16).for_each(|_| _ = model.add_column(Column::integer("").with_cost(rng.i32(10..20))));
+        for _ in 0..8 {
+            let terms: Vec<_> = (0..16).map(|j| (ColumnId(j), rng.i32(0..4))).collect();
+            model.add_row("", terms, rng.i32(3..10)..).unwrap();
+        }
+        let form = Form::optimal(&model, &never).unwrap();
+        let dual = solve(&form, &PrimalDual);
+        assert!(dual.evaluations < 100 && dual.trace.is_sorted_by_key(|step| &step.bound));
+        assert_eq!(dual.bound, solve(&form, &Generalized).bound);
+    }
+}
+
+#[test]
 fn limits_end_a_search_with_a_valid_bound() {
     for_random_forms(7, 60, |_, _, form| {
         let (full, oracle) = (solve(form, &PrimalDual), GroupOracle::new(form, &Kernel));

@@ -19,43 +19,61 @@ pub struct Generalized;
 
 impl DualMethod for Generalized {
     fn run(&self, search: &mut Search) -> Result<Ending, Interrupt> {
-        let mut master =
-            lp::over_multipliers(search.sign_free(), std::iter::repeat(Rational::ZERO));
-        lp::add_column(&mut master, 1, Bounds::FREE);
-        if search.region().len() <= SMALL_REGION {
-            search
-                .region()
-                .iter()
-                .try_for_each(|halfspace| add_halfspace(&mut master, halfspace))?;
+        let mut master = Master::new(search)?;
+        while let Some(goal) = master.goal(search)? {
+            search.evaluate(goal)?;
+            search.accept();
         }
-        let (size, mut added) = (search.sign_free().len(), 0);
+        Ok(search.prove_optimal()?.map_or(Ending::Jammed, Ending::Optimal))
+    }
+}
+
+/// The LP (2.7) over the pieces seen so far, and the halfspaces that have mattered.
+pub(super) struct Master {
+    lp: Model,
+    pieces: usize,
+}
+
+impl Master {
+    pub(super) fn new(search: &Search) -> Result<Self, Error> {
+        let mut lp = lp::over_multipliers(search.sign_free(), std::iter::repeat(Rational::ZERO));
+        lp::add_column(&mut lp, 1, Bounds::FREE);
+        if search.region().len() <= SMALL_REGION {
+            search.region().iter().try_for_each(|halfspace| add_halfspace(&mut lp, halfspace))?;
+        }
+        Ok(Self { lp, pieces: 0 })
+    }
+
+    /// The feasible point at which the known pieces are highest, unless the current one is as high.
+    pub(super) fn goal(&mut self, search: &mut Search) -> Result<Option<Vec<Rational>>, Interrupt> {
+        let size = search.sign_free().len();
         loop {
-            for piece in &search.pieces()[added..] {
+            for piece in &search.pieces()[self.pieces..] {
                 lp::add_row(
-                    &mut master,
+                    &mut self.lp,
                     piece.slope.iter().cloned().chain([Rational::NEG_ONE]),
                     -&piece.constant..,
                 )?;
             }
-            added = search.pieces().len();
-            match ip_simplex::solve(&master, search.limits.stop).map_err(Error::from)? {
-                Outcome::Optimal(optimum) if optimum.objective == *search.value() => break,
+            self.pieces = search.pieces().len();
+            match ip_simplex::solve(&self.lp, search.limits.stop).map_err(Error::from)? {
+                Outcome::Optimal(optimum) if optimum.objective == *search.value() => {
+                    return Ok(None);
+                }
                 Outcome::Optimal(optimum) => {
                     let goal = &optimum.values[..size];
-                    if !add_broken(&mut master, search, |halfspace| halfspace.at(goal))? {
-                        search.evaluate(goal.to_vec())?;
-                        search.accept();
+                    if !add_broken(&mut self.lp, search, |halfspace| halfspace.at(goal))? {
+                        return Ok(Some(goal.to_vec()));
                     }
                 }
                 Outcome::Unbounded { ray, .. } => {
-                    if !add_broken(&mut master, search, |halfspace| dot(&halfspace.slope, &ray))? {
+                    if !add_broken(&mut self.lp, search, |halfspace| dot(&halfspace.slope, &ray))? {
                         search.follow_ray(&ray[..size])?;
                     }
                 }
                 Outcome::Infeasible { .. } => return Err(Error::DualInfeasible.into()),
             }
         }
-        Ok(search.prove_optimal()?.map_or(Ending::Jammed, Ending::Optimal))
     }
 }
 

@@ -5,6 +5,7 @@ mod generalized;
 
 pub use ascent::Ascent;
 pub use generalized::Generalized;
+use generalized::Master;
 
 use crate::optimality::Local;
 use crate::{Ending, Interrupt, Search};
@@ -19,12 +20,25 @@ pub trait DualMethod: Sync {
 ///
 /// It takes its direction from (3.7) and steps to the first change of slope. Every piece seen is
 /// retained, so those that held the direction back stay columns of (3.6) at the next point.
+///
+/// Ties in (3.7) can make it zigzag among known pieces. After more steps than there are multipliers
+/// with no new piece, it climbs once towards the highest point of those it knows. That finds a new
+/// piece or the optimum, so the method always ends.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PrimalDual;
 
 impl DualMethod for PrimalDual {
     fn run(&self, search: &mut Search) -> Result<Ending, Interrupt> {
+        let mut idle_steps = 0;
         loop {
+            let known = search.pieces().len();
+            if idle_steps > search.multipliers().len()
+                && let Some(goal) = Master::new(search)?.goal(search)?
+            {
+                let direction: Vec<_> =
+                    goal.into_iter().zip(search.multipliers()).map(|(goal, u)| goal - u).collect();
+                search.climb(&direction)?;
+            }
             let direction = match Local::new(search)?.direction()? {
                 Ok(direction) => direction,
                 Err(weights) => return Ok(Ending::Optimal(weights)),
@@ -32,6 +46,7 @@ impl DualMethod for PrimalDual {
             if search.seek_bend(&direction, search.longest_step(&direction)?)?.is_some() {
                 search.accept();
             }
+            idle_steps = if search.pieces().len() > known { 0 } else { idle_steps + 1 };
         }
     }
 }

@@ -4,7 +4,7 @@
 //! | engine | suits |
 //! |---|---|
 //! | [`Kernel`] | Groups that fit in memory, with any number of generators and costs of any size |
-//! | [`Sparse`] | Orders up to about `10^13`, with tens of generators |
+//! | [`Sparse`] | Orders up to about `10^12`, with tens of generators |
 //! | [`Automatic`] | Anything: it tries `Sparse` for a share of what `Kernel` would cost |
 //! | [`RoundRobin`] | A scalar baseline |
 //! | [`Explicit`] | The reference: Dijkstra's algorithm on the [`Network`] itself |
