@@ -14,6 +14,8 @@ use crate::table::{MAX_CUTOFF, SparseTable, Step};
 
 const FIRST_WIDTH: usize = 64;
 const WIDENING: usize = 4;
+/// A wider table pays once a search has this many nodes for each entry: building is the dearer side.
+const NODES_PER_ENTRY: u64 = 6;
 
 /// Solves `core`, or gives up once entries and nodes together have passed `work`.
 pub(super) fn solve(core: &Core, mut work: u64, limits: &Limits) -> Result<Option<Counts>, Error> {
@@ -66,7 +68,9 @@ pub(super) fn solve(core: &Core, mut work: u64, limits: &Limits) -> Result<Optio
         }
         work =
             work.checked_sub(nodes).ok_or(Error::TooLarge("the sparse search ran out of work"))?;
-        if nodes > table.entries() as u64 && width < SparseTable::widest(limits) && proved <= cutoff
+        if nodes > NODES_PER_ENTRY * table.entries() as u64
+            && width < SparseTable::widest(limits)
+            && proved <= cutoff
         {
             width *= WIDENING;
             work = work.saturating_sub(table.entries() as u64 * WIDENING as u64);

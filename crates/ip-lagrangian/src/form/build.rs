@@ -169,6 +169,8 @@ fn scale(
     stop: Stop,
 ) -> Result<Vec<Scaled>, Error> {
     let mut variables = Vec::with_capacity(model.columns().len() + model.rows().len());
+    let mut counts = vec![0; model.columns().len()];
+    model.rows().iter().flat_map(|row| row.terms()).for_each(|term| counts[term.column.0] += 1);
     for (j, (column, &status)) in model.columns().iter().zip(&basis.columns).enumerate() {
         let Bounds { lower, upper } = &column.bounds;
         let bounds = [lower.as_ref().map(Rational::ceil), upper.as_ref().map(Rational::floor)];
@@ -177,7 +179,7 @@ fn scale(
             variable: Variable::Column(ColumnId(j)),
             status,
             bounds,
-            entries: Vec::new(),
+            entries: Vec::with_capacity(counts[j]),
             cost,
         });
     }
