@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
 
 mod cuts;
+mod group;
 mod heuristics;
 mod lattice;
 mod options;
+mod plan;
 mod portfolio;
 mod problem;
 mod report;

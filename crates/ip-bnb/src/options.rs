@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use ip_model::number::Signed;
-use ip_model::{Model, Rational, Violation};
+use ip_model::{Model, Rational};
 
 use crate::{Error, Progress};
 
@@ -141,24 +141,9 @@ impl Options {
                 )));
             }
             if let Some(violation) = model.violations(values).next() {
-                return Err(Error::NotASolution(describe(model, &violation)));
+                return Err(Error::NotASolution(violation.describe(model)));
             }
         }
         Ok(())
-    }
-}
-
-fn describe(model: &Model, violation: &Violation) -> String {
-    match violation {
-        Violation::Bound { column, excess } => {
-            format!("column {:?} is out of bounds by {excess}", model.columns()[column.0].name)
-        }
-        Violation::Fraction { column, value } => {
-            format!("integer column {:?} has the value {value}", model.columns()[column.0].name)
-        }
-        Violation::Row { row, excess } => {
-            format!("row {:?} is out of bounds by {excess}", model.rows()[row.0].name)
-        }
-        other => format!("{other:?}"),
     }
 }

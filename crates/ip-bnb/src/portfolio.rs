@@ -1,4 +1,4 @@
-//! Chooses searches from a model's numbers, and gives them turns of growing length.
+//! Gives the searches of a plan turns of growing length.
 //!
 //! Turns are measured in repeatable work, of about a nanosecond a unit, and never by the clock.
 
@@ -7,13 +7,16 @@ use std::sync::Arc;
 use ip_cert::{Relation, Steps};
 use ip_model::Rational;
 
+use crate::group::{GroupSearch, refute_knapsack};
 use crate::lattice::LatticeSearch;
+use crate::plan::{Kind, Seat, plan};
 use crate::problem::{Derived, Problem};
 use crate::shared::{Halt, Shared};
 use crate::tree::{Style, Tree};
 use crate::{Argument, Method};
 
-const FIRST_TURN: u64 = 4_000_000;
+const FIRST_TURN: f64 = 4e6;
+const LONGEST_TURN: f64 = 1e10;
 
 /// How a search's turn ended.
 pub(crate) enum Turn {
@@ -30,6 +33,9 @@ pub(crate) trait Search {
     /// Goes on for about `work` more units.
     fn run(&mut self, work: u64) -> Turn;
 
+    /// The work done so far.
+    fn work(&self) -> u64;
+
     /// Ends the search: certifies the bound that it announced, and gives back its memory.
     fn finish(&mut self);
 
@@ -37,8 +43,12 @@ pub(crate) trait Search {
     fn argument(&self) -> Argument;
 }
 
-/// A search, and its share of the work.
-type Entrant<'a> = (Box<dyn Search + 'a>, f64);
+struct Entrant<'a> {
+    search: Box<dyn Search + 'a>,
+    share: f64,
+    /// The work that it is owed. One that overran its turn sits out until it has paid that back.
+    credit: f64,
+}
 
 /// Presolves and searches. The argument is there if nothing better than the incumbent is left.
 pub(crate) fn run<'a>(shared: &'a Shared<'a>) -> Option<Argument> {
@@ -62,35 +72,47 @@ pub(crate) fn run<'a>(shared: &'a Shared<'a>) -> Option<Argument> {
         shared.halt(Halt::NotPureInteger);
         return None;
     }
-    let mut entrants = choose(&problem, shared.options.method);
+    if shared.options.method != Method::Tree
+        && problem.is_pure_integer()
+        && let Some(argument) = refute_knapsack(&problem)
+    {
+        return Some(argument);
+    }
+    let mut entrants = entrants(&problem);
     let argument = take_turns(shared, &mut entrants);
-    entrants.iter_mut().for_each(|(search, _)| search.finish());
+    entrants.iter_mut().for_each(|entrant| entrant.search.finish());
     argument
 }
 
-fn choose<'a>(problem: &Arc<Problem<'a>>, method: Method) -> Vec<Entrant<'a>> {
-    let mut entrants: Vec<Entrant<'a>> = Vec::new();
-    if method == Method::Auto && problem.is_pure_integer() && std::env::var("LAT").is_ok() {
-        entrants.push((Box::new(LatticeSearch::new(problem.clone())), 1.0));
-        return entrants;
-    }
-    entrants.push((Box::new(Tree::new(problem.clone(), Style::General)), 1.0));
-    entrants
+fn entrants<'a>(problem: &Arc<Problem<'a>>) -> Vec<Entrant<'a>> {
+    let entrant = |Seat { kind, share, entry }| {
+        let search: Box<dyn Search> = match kind {
+            Kind::Group => Box::new(GroupSearch::new(problem.clone())),
+            Kind::Lattice => Box::new(LatticeSearch::new(problem.clone())),
+            Kind::Tree => Box::new(Tree::new(problem.clone(), Style::General)),
+        };
+        Entrant { search, share, credit: -entry }
+    };
+    plan(problem).into_iter().map(entrant).collect()
 }
 
 fn take_turns(shared: &Shared<'_>, entrants: &mut Vec<Entrant<'_>>) -> Option<Argument> {
     let (mut turn, mut index) = (FIRST_TURN, 0);
     while !entrants.is_empty() && !shared.should_stop() {
         let is_alone = entrants.len() == 1;
-        let (search, share) = &mut entrants[index];
-        match search.run(if is_alone { u64::MAX / 2 } else { (turn as f64 * *share) as u64 }) {
+        let Entrant { search, share, credit } = &mut entrants[index];
+        *credit += if is_alone { LONGEST_TURN } else { turn * *share };
+        let before = search.work();
+        let ending = if *credit > 0.0 { search.run(*credit as u64) } else { Turn::Paused };
+        *credit -= (search.work() - before) as f64;
+        match ending {
             Turn::Proved(argument) => return Some(argument),
             _ if shared.is_gap_closed() => return Some(search.argument()),
             Turn::Paused => index += 1,
-            Turn::GaveUp => entrants.remove(index).0.finish(),
+            Turn::GaveUp => entrants.remove(index).search.finish(),
         }
         if index == entrants.len() {
-            (turn, index) = (turn.saturating_mul(2).min(u64::MAX / 4), 0);
+            (turn, index) = ((1.5 * turn).min(LONGEST_TURN), 0);
         }
     }
     None

@@ -38,7 +38,7 @@ impl Heuristics {
                 let mut tree = Tree::new(part, Style::Neighbourhood);
                 let turn = tree.run(5_000_000 + 4000 * size + relaxation.work() / 50);
                 tree.finish();
-                relaxation.other_work += tree.work;
+                relaxation.other_work += tree.work();
                 matches!(turn, Turn::Proved(_))
             }
             Derived::Closed | Derived::Stopped => true,

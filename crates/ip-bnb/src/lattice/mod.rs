@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 use ip_presolve::{Shape, reformulate};
 
+pub(crate) use shape::log_determinant;
+
 use crate::Argument;
 use crate::portfolio::{Search, Turn};
 use crate::problem::{Derived, Problem, Scope};
@@ -54,6 +56,10 @@ impl Search for LatticeSearch<'_> {
             Turn::Proved(_) => Turn::Proved(self.argument()),
             turn => turn,
         }
+    }
+
+    fn work(&self) -> u64 {
+        self.tree.as_ref().map_or(0, Tree::work)
     }
 
     fn finish(&mut self) {

@@ -64,8 +64,7 @@ pub(crate) struct Tree<'a> {
     style: Style,
     branching: Option<Branching<'a>>,
     has_branched: bool,
-    /// All the work so far.
-    pub(crate) work: u64,
+    work: u64,
 }
 
 impl<'a> Tree<'a> {
@@ -210,6 +209,10 @@ impl Search for Tree<'_> {
             }
         }
         Turn::Paused
+    }
+
+    fn work(&self) -> u64 {
+        self.work
     }
 
     fn finish(&mut self) {

@@ -1,0 +1,277 @@
+//! Writes the enumeration's proof, by walking once more under the final threshold.
+//!
+//! Wherever no route at all fits a guide, one `route` step closes the whole subproblem, and the
+//! checker finds that out for itself. So the proof branches only along routes that break a row.
+
+use ip_cert::{Proof, Quantity, Relation, Steps};
+use ip_group::Congruence;
+use ip_lagrangian::{Anchor, Prices};
+use ip_model::{Integer, Rational};
+use ip_simplex::Variable;
+
+use super::dual::row_prices;
+use super::guide::{Guide, Tables};
+use super::pass::broken_row;
+use super::space::Space;
+use super::walk::{Ceiling, Order, Reason, Subproblem, Visitor, Walk};
+use crate::problem::Problem;
+
+/// The number of the table that a single congruence gets, for a moment.
+const PASSING_TABLE: usize = 1_000_000;
+
+pub(super) fn combine(proof: &Proof<'_>, steps: &mut Steps, prices: &Prices, has_objective: bool) {
+    let rows =
+        proof.rows.iter().copied().zip(prices.row_multipliers.iter().map(|multiplier| -multiplier));
+    steps.combine(rows.chain([(proof.objective, Rational::from(u8::from(has_objective)))]));
+}
+
+pub(super) fn list_congruence(proof: &Proof<'_>, steps: &mut Steps, congruence: &Congruence) {
+    steps.combine(proof.rows.iter().copied().zip(&congruence.multipliers));
+    steps.congruence(&congruence.modulus);
+}
+
+/// Refutes a scope in which `congruence` cannot hold, whatever the costs.
+pub(super) fn refute_by_congruence(proof: &Proof<'_>, steps: &mut Steps, congruence: &Congruence) {
+    list_congruence(proof, steps, congruence);
+    steps.combine(std::iter::empty::<(Quantity, i64)>());
+    steps.table(PASSING_TABLE, []);
+    steps.route(PASSING_TABLE);
+}
+
+/// Stops at the first route.
+struct Prober<'p, 'a>(&'p Problem<'a>);
+
+impl Visitor for Prober<'_, '_> {
+    fn reach(&mut self, open: usize, _: &[(usize, u64)]) -> Order {
+        if open == 0 { Order::Halt } else { Order::Descend }
+    }
+
+    fn poll(&mut self, _: u64) -> bool {
+        !self.0.shared.should_stop()
+    }
+}
+
+/// A level whose values are being split off one by one.
+struct OpenLevel {
+    /// The least value that is not dealt with.
+    next: u64,
+    /// The `either` steps that wait for their `join`.
+    splits: usize,
+    /// Whether the innermost still waits for its `or`.
+    is_in_first_side: bool,
+}
+
+struct Scribe<'s, 'a> {
+    problem: &'s Problem<'a>,
+    proof: &'s Proof<'a>,
+    space: &'s Space,
+    guides: &'s [Guide],
+    prober: Option<Walk<'s>>,
+    steps: Steps,
+    open_levels: Vec<OpenLevel>,
+    /// For each level anchored at its upper bound, the form that is minus its variable.
+    mirrors: Vec<Option<Quantity>>,
+}
+
+impl Scribe<'_, '_> {
+    fn quantity(&self, level: usize) -> Quantity {
+        match self.space.form.non_basics()[self.space.levels[level].position].variable {
+            Variable::Column(column) => self.proof.columns[column.0],
+            Variable::Row(row) => self.proof.rows[row.0],
+        }
+    }
+
+    fn origin(&self, level: usize) -> &Integer {
+        &self.space.form.non_basics()[self.space.levels[level].position].origin
+    }
+
+    /// Opens the scope in which `level` is below `end`.
+    fn split(&mut self, level: usize, end: u64) {
+        let (quantity, origin) = (self.quantity(level), self.origin(level).clone());
+        match self.mirrors[level] {
+            None => self.steps.either(quantity, origin + end - 1u8),
+            Some(mirror) => {
+                self.steps.either(mirror, end - origin.clone() - 1u8);
+                self.steps.combine([(mirror, 1)]);
+                self.steps.bound(quantity, Relation::AtLeast, origin - end + 1u8);
+            }
+        }
+        if let Some(open) = self.open_levels.last_mut() {
+            *open = OpenLevel { next: end, splits: open.splits + 1, is_in_first_side: true };
+        }
+    }
+
+    /// Moves on to the values from `end` up, having split off those below it. They break the
+    /// level's stride, but for the one just dealt with.
+    fn advance(&mut self, level: usize, end: u64) {
+        let next = self.leave_first_side(level);
+        if let Some(stride) = self.space.levels[level].stride.as_ref().filter(|_| next < end) {
+            self.split(level, end);
+            refute_by_congruence(self.proof, &mut self.steps, &stride.congruence);
+            self.leave_first_side(level);
+        }
+    }
+
+    fn leave_first_side(&mut self, level: usize) -> u64 {
+        let Some(open) = self.open_levels.last_mut() else { return 0 };
+        let next = open.next;
+        if std::mem::take(&mut open.is_in_first_side) {
+            self.steps.or();
+            if let Some(mirror) = self.mirrors[level] {
+                self.steps.combine([(mirror, 1)]);
+                self.steps.bound(self.quantity(level), Relation::AtMost, self.origin(level) - next);
+            }
+        }
+        next
+    }
+
+    fn join_level(&mut self) {
+        let Some(open) = self.open_levels.pop() else { return };
+        if open.is_in_first_side {
+            self.steps.or();
+        }
+        (0..open.splits).for_each(|_| self.steps.join());
+    }
+}
+
+impl Visitor for Scribe<'_, '_> {
+    const MAY_JUMP: bool = false;
+
+    fn reach(&mut self, open: usize, chosen: &[(usize, u64)]) -> Order {
+        if open == 0 {
+            let broken = broken_row(&self.space.form, &self.space.point(chosen));
+            let prices = broken.and_then(|row| row_prices(&self.space.form, row));
+            combine(
+                self.proof,
+                &mut self.steps,
+                prices.as_ref().unwrap_or(&self.guides[0].prices),
+                prices.is_none(),
+            );
+            self.steps.refute();
+            return Order::Skip;
+        }
+        let is_routeless = self.prober.as_mut().is_some_and(|prober| {
+            prober.is_incomplete = false;
+            prober.run(&Subproblem { open, chosen: chosen.to_vec() }, &mut Prober(self.problem))
+                && !prober.is_incomplete
+        });
+        if is_routeless {
+            self.steps.route(0);
+            return Order::Skip;
+        }
+        if self.problem.shared.should_stop() { Order::Halt } else { Order::Descend }
+    }
+
+    fn poll(&mut self, _: u64) -> bool {
+        self.proof.append(&mut self.steps);
+        !self.problem.shared.should_stop()
+    }
+
+    fn fathom(&mut self, reason: Reason) {
+        match reason {
+            Reason::Route(guide) => self.steps.route(guide),
+            Reason::Inequality(guide) => {
+                combine(
+                    self.proof,
+                    &mut self.steps,
+                    &self.guides[guide].prices,
+                    self.guides[guide].has_objective,
+                );
+                self.steps.refute();
+            }
+        }
+    }
+
+    fn open_level(&mut self, _: usize) {
+        self.open_levels.push(OpenLevel { next: 0, splits: 0, is_in_first_side: false });
+    }
+
+    fn choose(&mut self, level: usize, value: u64) {
+        self.advance(level, value);
+        self.split(level, value + 1);
+    }
+
+    fn close_level(&mut self, level: usize, end: u64, ceiling: Ceiling) {
+        self.advance(level, end);
+        match ceiling {
+            Ceiling::Guide(guide) => self.fathom(Reason::Inequality(guide)),
+            Ceiling::UpperBound => self.steps.refute(),
+            Ceiling::None => {}
+        }
+        self.join_level();
+    }
+}
+
+/// Proves that nothing is within `threshold`, and tells whether it got to the end. The root's box
+/// must have that threshold, unless no prune depends on it. `is_known_routeless` if a pass found no
+/// route at all for the first guide, which then need not be looked for again.
+pub(super) fn certify(
+    problem: &Problem<'_>,
+    space: &Space,
+    guides: &[Guide],
+    threshold: &Integer,
+    is_known_routeless: bool,
+) -> bool {
+    let Some(proof) = &problem.proof else { return true };
+    let prober = matches!(guides[0].tables, Tables::Sparse(_))
+        .then(|| Walk::new(space, &guides[..1], threshold));
+    let (steps, open_levels, mirrors) = Default::default();
+    let mut scribe = Scribe { problem, proof, space, guides, prober, steps, open_levels, mirrors };
+
+    // The levels that cost more than the whole gap are zero, and need no place in any table.
+    let mut open = space.levels.len();
+    if problem.cutoff().is_some() {
+        let affordable =
+            guides[0].costs.partition_point(|&cost| i128::from(cost) <= guides[0].room(threshold));
+        open = affordable.max(
+            space
+                .levels
+                .iter()
+                .rposition(|level| level.stride.is_some())
+                .map_or(0, |level| level + 1),
+        );
+    }
+    combine(proof, &mut scribe.steps, &guides[0].prices, true);
+    for (level, data) in space.levels.iter().enumerate() {
+        let (quantity, is_mirrored) = (
+            scribe.quantity(level),
+            space.form.non_basics()[data.position].anchor == Anchor::Upper,
+        );
+        let mirror = (is_mirrored && level < open).then(|| proof.new_form());
+        mirror.iter().for_each(|&mirror| scribe.steps.form(mirror, [(quantity, -1)]));
+        scribe.mirrors.push(mirror);
+        if level >= open && !is_known_routeless {
+            let origin = scribe.origin(level).clone();
+            scribe.steps.bound(
+                quantity,
+                if is_mirrored { Relation::AtLeast } else { Relation::AtMost },
+                origin,
+            );
+        }
+    }
+    let order: Vec<Quantity> = (0..if is_known_routeless { 0 } else { open })
+        .map(|level| scribe.quantity(level))
+        .collect();
+    for (index, guide) in
+        guides.iter().enumerate().filter(|(_, guide)| !matches!(guide.tables, Tables::None))
+    {
+        space
+            .congruences
+            .iter()
+            .for_each(|congruence| list_congruence(proof, &mut scribe.steps, congruence));
+        combine(proof, &mut scribe.steps, &guide.prices, guide.has_objective);
+        scribe.steps.table(index, order.iter().copied());
+    }
+    let mut walk = Walk::new(space, guides, threshold);
+    let is_finished = if is_known_routeless {
+        scribe.steps.route(0);
+        true
+    } else {
+        walk.run(&Subproblem { open, chosen: Vec::new() }, &mut scribe) && !walk.is_incomplete
+    };
+    while !scribe.open_levels.is_empty() {
+        scribe.join_level();
+    }
+    proof.append(&mut scribe.steps);
+    is_finished
+}

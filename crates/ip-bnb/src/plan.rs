@@ -1,0 +1,123 @@
+//! Decides from a model's numbers which searches get turns, and what share of the work.
+//!
+//! Few rows with a large determinant favour the lattice, or with many columns the group. Rows that
+//! are congruences favour the group. All else is the tree's. A wrong guess costs a constant factor,
+//! since the tree always has a seat.
+
+use ip_model::Model;
+use ip_model::number::to_f64;
+use ip_simplex::{Budget, Simplex, Status};
+
+use crate::Method;
+use crate::group::modular_basis;
+use crate::lattice::log_determinant;
+use crate::problem::Problem;
+
+const FEW_ROWS: usize = 24;
+/// Up to this many coordinates, a lattice is reduced in milliseconds.
+const SMALL_LATTICE: usize = 110;
+const LARGEST_LATTICE: usize = 500;
+const LARGEST_MODULAR_SYSTEM: usize = 1000;
+/// The logarithm of the determinant, for each tight row, from which the LP's bound is a poor guide.
+const LARGE_ENTRIES: f64 = 2.3;
+
+pub(crate) enum Kind {
+    Group,
+    Lattice,
+    Tree,
+}
+
+pub(crate) struct Seat {
+    pub(crate) kind: Kind,
+    pub(crate) share: f64,
+    /// The work that it must be owed before it starts, since starting takes about that.
+    pub(crate) entry: f64,
+}
+
+/// The seats, in the order of their turns.
+pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
+    let model = &problem.model;
+    let (columns, rows) = (model.columns().len(), model.rows().len());
+    let coordinates =
+        columns + model.rows().iter().filter(|row| row.bounds.fixed().is_none()).count();
+    let leader = |kind| Seat { kind, share: 1.0, entry: 0.0 };
+    let group = |share| Seat {
+        kind: Kind::Group,
+        share,
+        entry: 1e6 + 2000.0 * (model.nonzeros() + rows * rows) as f64,
+    };
+    let lattice = |share| Seat {
+        kind: Kind::Lattice,
+        share,
+        entry: 2e6 + 30.0 * (coordinates as f64).powi(3),
+    };
+    let tree = |share| Seat { kind: Kind::Tree, share, entry: 5e6 + 1e4 * model.nonzeros() as f64 };
+    if let Ok(v) = std::env::var("ONLY") {
+        return vec![leader(if v == "g" { Kind::Group } else { Kind::Lattice })];
+    }
+    let mut seats = match problem.shared.options.method {
+        Method::Group if rows <= LARGEST_MODULAR_SYSTEM => {
+            vec![leader(Kind::Group), Seat { entry: 1e8, ..tree(0.2) }]
+        }
+        Method::Auto if problem.is_pure_integer() => {
+            let has_large_entries = rows <= FEW_ROWS && has_large_entries(problem);
+            if rows <= LARGEST_MODULAR_SYSTEM && modular_basis(model).is_some() {
+                vec![leader(Kind::Group), lattice(1.0), tree(0.5)]
+            } else if has_large_entries && coordinates <= SMALL_LATTICE && is_mostly_general(model)
+            {
+                vec![leader(Kind::Lattice), group(1.0), tree(0.1)]
+            } else if has_large_entries && coordinates <= SMALL_LATTICE && is_dense(model) {
+                vec![leader(Kind::Lattice), group(0.05), tree(0.2)]
+            } else if has_large_entries && is_mostly_general(model) {
+                vec![leader(Kind::Group), tree(0.5), lattice(0.3)]
+            } else if rows <= FEW_ROWS {
+                vec![leader(Kind::Tree), group(0.15), lattice(0.15)]
+            } else {
+                vec![leader(Kind::Tree), lattice(0.04)]
+            }
+        }
+        _ => vec![leader(Kind::Tree)],
+    };
+    // Branching on columns need not end where they have no bounds, whatever method was asked for.
+    let is_open =
+        |column: &ip_model::Column| column.bounds.lower.is_none() || column.bounds.upper.is_none();
+    if problem.shared.options.method != Method::Auto
+        && problem.is_pure_integer()
+        && model.columns().iter().any(is_open)
+    {
+        seats.push(Seat { entry: 2e7 + lattice(0.0).entry, ..lattice(0.04) });
+    }
+    seats.retain(|seat| !matches!(seat.kind, Kind::Lattice) || coordinates <= LARGEST_LATTICE);
+    seats
+}
+
+fn has_large_entries(problem: &Problem<'_>) -> bool {
+    if let [row] = problem.model.rows() {
+        return row
+            .terms()
+            .iter()
+            .any(|term| to_f64(&term.coefficient).abs().ln() >= LARGE_ENTRIES);
+    }
+    let mut simplex = Simplex::new(&problem.model);
+    simplex.solve(Budget::default(), &|| problem.shared.should_stop());
+    let basis = simplex.basis();
+    let tight = basis.rows.iter().filter(|&&status| status != Status::Basic).count();
+    log_determinant(&problem.model, &basis) >= LARGE_ENTRIES * tight as f64
+}
+
+/// Whether most columns have more than a few values.
+fn is_mostly_general(model: &Model) -> bool {
+    let is_narrow = |column: &&ip_model::Column| {
+        column
+            .bounds
+            .lower
+            .as_ref()
+            .zip(column.bounds.upper.as_ref())
+            .is_some_and(|(lower, upper)| to_f64(upper) - to_f64(lower) < 3.0)
+    };
+    2 * model.columns().iter().filter(is_narrow).count() < model.columns().len()
+}
+
+fn is_dense(model: &Model) -> bool {
+    2 * model.nonzeros() >= model.rows().len() * model.columns().len()
+}
