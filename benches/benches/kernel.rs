@@ -1,9 +1,10 @@
 //! A full table of shortest routes by the kernel, the scalar round robin and petgraph's Dijkstra,
 //! beside a plain copy of the table for each generator; and single routes in far larger groups.
-#![allow(missing_docs)]
+#![allow(missing_docs, clippy::print_stdout)]
 
+use std::cell::LazyCell;
 use std::hint::black_box;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, criterion_group, criterion_main};
 use fastrand::Rng;
@@ -16,6 +17,17 @@ const GENERATORS: usize = 20;
 const NO_CUTOFF: u64 = 1 << 30;
 /// Enough for every route of these groups, in 16-bit lanes.
 const SHORT_CUTOFF: u64 = 65_000;
+
+/// From this order on, ten samples of a baseline would take minutes, so an unfiltered run times it once.
+const SAMPLED_BELOW: u64 = 200_000;
+/// A larger network takes gigabytes.
+const LARGEST_NETWORK: u64 = 2_000_000;
+
+fn time_once<T>(engine: &str, shape: &str, work: impl FnOnce() -> T) {
+    let start = Instant::now();
+    black_box(work());
+    println!("table/{engine}/{shape}\n{:24}once:   {:.3?}", "", start.elapsed());
+}
 
 /// Random elements, cheapest first.
 fn generators(group: &Group, count: usize) -> Vec<Generator> {
@@ -61,19 +73,20 @@ fn tables(criterion: &mut Criterion) {
         let id = |engine| BenchmarkId::new(engine, name);
         bench.bench_function(id("kernel-16"), |b| b.iter(|| fill(SHORT_CUTOFF, Table::add)));
         bench.bench_function(id("kernel-32"), |b| b.iter(|| fill(NO_CUTOFF, Table::add)));
-        // Ten samples of the slow engines on the largest tables would take minutes.
-        if packing.order() < 2_000_000 || name == "cyclic-1e7" {
-            bench.bench_function(id("round-robin"), |b| {
-                b.iter(|| fill(NO_CUTOFF, Table::add_by_round_robin))
-            });
-        }
-        if packing.order() < 200_000 || name == "cyclic-1e6" {
-            let network =
-                std::cell::LazyCell::new(|| Network::new(&group, &generators, &limits).unwrap());
+        let round_robin = || fill(NO_CUTOFF, Table::add_by_round_robin);
+        let network = LazyCell::new(|| Network::new(&group, &generators, &limits).unwrap());
+        if packing.order() < SAMPLED_BELOW {
+            bench.bench_function(id("round-robin"), |b| b.iter(round_robin));
             bench.bench_function(id("petgraph"), |b| {
                 let network = &*network;
                 b.iter(|| network.distances());
             });
+        } else if std::env::args().skip(1).eq(["--bench"]) {
+            time_once("round-robin", name, round_robin);
+            if packing.order() < LARGEST_NETWORK {
+                let network = &*network;
+                time_once("petgraph", name, || network.distances());
+            }
         }
         bench.bench_function(id("copy-32"), |b| {
             let passes = fill(NO_CUTOFF, Table::add);
