@@ -1,1 +1,54 @@
-//! An exact integer programming solver built on group duality.
+#![doc = include_str!("../README.md")]
+
+mod clock;
+mod conflict;
+pub mod dual;
+#[cfg(feature = "good_lp")]
+pub mod good_lp;
+mod guess;
+
+pub use conflict::{Conflict, Explanation, Requirement, explain};
+pub use guess::complete_guess;
+pub use ip_bnb::{
+    Argument, Cancel, CutKinds, Error, Limit, Method, Options, Outcome, Progress, ProgressCallback,
+    Report, Solution,
+};
+pub use ip_cert as certificate;
+pub use ip_model::{
+    Bounds, Column, ColumnId, Integer, Kind, MAX_INPUT_BYTES, Model, ModelError, Natural, Place,
+    Point, Rational, ReadError, ReadErrorKind, Reading, Row, RowId, Sense, Snapped, Term,
+    Violation, Warning, number, read, read_bytes, read_path,
+};
+
+use std::io::{BufWriter, Write};
+
+/// Solves `model` exactly. Infeasibility and limits are [`Outcome`]s, not errors.
+pub fn solve(model: &Model, options: &Options) -> Result<Report, Error> {
+    ip_bnb::search(model, options, None)
+}
+
+/// Solves `model`, and streams a proof of the outcome to `out`, which need not be buffered.
+///
+/// A failed write does not stop the solve. It gives [`Error::Certificate`], which keeps the report.
+///
+/// ```
+/// use ipdual::certificate::{Claim, check};
+///
+/// let model = "min x st 6 x + 10 y = 1001 \n general x y \n end".parse()?;
+/// let mut proof = Vec::new();
+/// ipdual::solve_certified(&model, &Default::default(), &mut proof)?;
+/// assert_eq!(check(&model, proof.as_slice())?.claim, Claim::Infeasible);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn solve_certified(
+    model: &Model,
+    options: &Options,
+    out: impl Write + Send,
+) -> Result<Report, Error> {
+    let writer = ip_cert::Writer::new(BufWriter::with_capacity(1 << 16, out));
+    let report = ip_bnb::search(model, options, Some(&writer))?;
+    match writer.finish(&report.outcome.claim()) {
+        Ok(()) => Ok(report),
+        Err(source) => Err(Error::Certificate { source, report: Box::new(report) }),
+    }
+}

@@ -1,0 +1,249 @@
+//! The flags of `ipdual`. Their names are a promise to scripts.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use ipdual::dual::{AscentThenPrimalDual, BoundOptions, Generalized, PrimalDual};
+use ipdual::number::{self, Signed};
+use ipdual::{Options, Rational};
+
+const EXAMPLES: &str = "\
+Examples:
+  ipdual solve model.lp
+  ipdual solve model.mps.gz --time-limit 60 --json
+  ipdual solve model.lp --certificate proof.cert && ipdual check model.lp proof.cert
+  ipdual bound model.lp --plot bound.svg
+  ipdual sweep model.lp --row demand --from 10 --to 50
+
+Exit codes: 0 for any verdict, 1 if check rejects, 2 for bad input or usage, 3 for an internal fault.";
+
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  ipdual solve model.lp --solution best.sol
+  ipdual solve model.lp --start best.sol --gap 0.01 --plot progress.svg
+  ipdual solve infeasible.lp --explain
+  cat model.mps | ipdual solve - --snap --json";
+
+/// An exact solver for integer and mixed integer programs.
+#[derive(Parser)]
+#[command(name = "ipdual", version, after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Find a proved optimum, or prove that there is none
+    #[command(after_help = SOLVE_EXAMPLES)]
+    Solve(Solve),
+    /// Show the group of a pure integer model, and its LP, group and dual bounds
+    #[command(after_help = "Example:\n  ipdual bound model.lp --plot bound.svg --dot network.dot")]
+    Bound(Bound),
+    /// Tabulate the LP, dual and integer values over a range of one right-hand side
+    #[command(
+        after_help = "Example:\n  ipdual sweep model.lp --row demand --from 10 --to 50 --plot sweep.svg"
+    )]
+    Sweep(Sweep),
+    /// Verify a solution or a certificate in exact arithmetic
+    #[command(
+        after_help = "Examples:\n  ipdual check model.lp best.sol\n  ipdual check model.lp proof.cert.gz"
+    )]
+    Check(Check),
+    /// Print a script that makes a shell complete ipdual's arguments
+    #[command(after_help = "Example:\n  source <(ipdual completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(crate) struct Common {
+    /// An MPS or LP file, gzipped or not; - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(crate) model: PathBuf,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Print no progress and no warnings
+    #[arg(long, short)]
+    pub(crate) quiet: bool,
+    /// Read long decimals as the simple fractions they stand for, such as 0.333333333333 as 1/3
+    #[arg(long)]
+    pub(crate) snap: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct Limits {
+    /// Stop this long after the program's start
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub(crate) time_limit: Option<Duration>,
+    /// Memory for tables and open nodes [default: 1536]
+    #[arg(long, value_name = "MIB")]
+    memory_limit: Option<NonZeroUsize>,
+}
+
+impl Limits {
+    pub(crate) fn limit_memory(&self, options: &mut Options) {
+        if let Some(mebibytes) = self.memory_limit {
+            options.memory_limit = mebibytes.get().saturating_mul(1 << 20);
+        }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Solve {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// Which search to use
+    #[arg(long, value_enum, default_value_t = Search::Auto)]
+    pub(crate) method: Search,
+    /// With one, a solve repeats exactly [default: the machine's cores]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    pub(crate) threads: Option<NonZeroUsize>,
+    /// Start from this solution
+    #[arg(long, value_name = "FILE")]
+    pub(crate) start: Option<PathBuf>,
+    /// If the model is infeasible, name a minimal set of rows and bounds that conflict
+    #[arg(long)]
+    pub(crate) explain: bool,
+    /// Write the best solution
+    #[arg(long, value_name = "FILE", help_heading = "Output files")]
+    pub(crate) solution: Option<PathBuf>,
+    /// Write a proof of the result, gzipped if FILE ends in .gz
+    #[arg(long, value_name = "FILE", help_heading = "Output files")]
+    pub(crate) certificate: Option<PathBuf>,
+    /// Draw the best value and the bound over time
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output files")]
+    pub(crate) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+    /// Stop after this many subproblems
+    #[arg(long, value_name = "N")]
+    pub(crate) node_limit: Option<u64>,
+    /// Stop once the bound is within this fraction of the best value
+    #[arg(long, value_name = "FRACTION", value_parser = non_negative, allow_negative_numbers = true, default_value = "0")]
+    pub(crate) gap: Rational,
+    /// Do without these kinds of cut
+    #[arg(
+        long,
+        value_name = "KIND,...",
+        value_delimiter = ',',
+        help_heading = "Testing the solver"
+    )]
+    pub(crate) no_cuts: Vec<Cut>,
+    /// Fail at the first step that wrongly excludes this optimal solution
+    #[arg(long, value_name = "FILE", help_heading = "Testing the solver")]
+    pub(crate) known_optimum: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Bound {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// How to choose the multipliers
+    #[arg(long, value_enum, default_value_t = Dual::PrimalDual)]
+    pub(crate) method: Dual,
+    /// Draw the bound against the shortest routes solved
+    #[arg(long, value_name = "FILE.svg")]
+    pub(crate) plot: Option<PathBuf>,
+    /// Write a small group's network for Graphviz, with the shortest route marked
+    #[arg(long, value_name = "FILE")]
+    pub(crate) dot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+}
+
+#[derive(Args)]
+pub(crate) struct Sweep {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// The row whose right-hand side moves
+    #[arg(long, value_name = "NAME")]
+    pub(crate) row: String,
+    /// The first right-hand side
+    #[arg(long, value_name = "A", value_parser = number::parse, allow_hyphen_values = true)]
+    pub(crate) from: Rational,
+    /// The last right-hand side
+    #[arg(long, value_name = "B", value_parser = number::parse, allow_hyphen_values = true)]
+    pub(crate) to: Rational,
+    /// The distance between two right-hand sides
+    #[arg(long, value_name = "S", value_parser = number::parse, allow_hyphen_values = true, default_value = "1")]
+    pub(crate) step: Rational,
+    /// How to choose the multipliers
+    #[arg(long, value_enum, default_value_t = Dual::PrimalDual)]
+    pub(crate) method: Dual,
+    /// Draw the three values against the right-hand side
+    #[arg(long, value_name = "FILE.svg")]
+    pub(crate) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+}
+
+#[derive(Args)]
+pub(crate) struct Check {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// A solution or a certificate, gzipped or not; - for standard input
+    pub(crate) file: PathBuf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Search {
+    Auto,
+    Group,
+    Tree,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Cut {
+    Group,
+    Gomory,
+    Rounding,
+    Cover,
+    Clique,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Dual {
+    PrimalDual,
+    Ascent,
+    Generalized,
+}
+
+impl Dual {
+    pub(crate) fn options(self) -> BoundOptions<'static> {
+        let mut options = BoundOptions::default();
+        options.method = match self {
+            Self::PrimalDual => &PrimalDual,
+            Self::Ascent => &AscentThenPrimalDual,
+            Self::Generalized => &Generalized,
+        };
+        options
+    }
+}
+
+pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, zero or more".into()),
+    }
+}
+
+pub(crate) fn non_negative(text: &str) -> Result<Rational, String> {
+    let value = number::parse(text).map_err(|error| error.to_string())?;
+    if value.is_negative() { Err("expected zero or more".into()) } else { Ok(value) }
+}
+
+pub(crate) fn threads(text: &str) -> Result<NonZeroUsize, String> {
+    const MOST: usize = 1024;
+    let count = text.parse().ok().filter(|count: &NonZeroUsize| count.get() <= MOST);
+    count.ok_or_else(|| format!("expected a whole number from 1 to {MOST}"))
+}
+
+pub(crate) fn all_cores() -> NonZeroUsize {
+    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+}

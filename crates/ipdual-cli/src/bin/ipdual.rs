@@ -1,0 +1,5 @@
+//! The `ipdual` program.
+
+fn main() -> std::process::ExitCode {
+    ipdual_cli::run()
+}

@@ -1,0 +1,151 @@
+//! `ipdual check`: the exact test of a solution or a certificate.
+
+use std::fs::File;
+use std::io::{self, Read};
+
+use ipdual::certificate::{self, Claim, Rejection, Verified};
+use ipdual::number::Abs;
+use ipdual::{Model, Point, Violation};
+use serde_json::{Value, json};
+
+use crate::arguments::Check;
+use crate::failure::Failure;
+use crate::input::{self, Input, STANDARD_INPUT, is_standard_input};
+use crate::session::Session;
+use crate::terminal::{self, Colour, headline};
+use crate::text::{self, counted, exact_and_rounded};
+
+/// Enough of a file to tell what it is.
+const OPENING_BYTES: u64 = 1024;
+
+struct Finding {
+    is_valid: bool,
+    words: String,
+    details: Value,
+}
+
+pub(crate) fn run(arguments: &Check) -> Result<(), Failure> {
+    let (common, path) = (&arguments.common, &arguments.file);
+    if is_standard_input(&common.model) && is_standard_input(path) {
+        return Err(Failure::Input("only one of the two files can be standard input".into()));
+    }
+    let name = if is_standard_input(path) { STANDARD_INPUT.into() } else { text::path(path) };
+    let unreadable = |error: io::Error| Failure::Input(format!("{name}: {error}"));
+    let mut file: Box<dyn Read> = if is_standard_input(path) {
+        Box::new(io::stdin())
+    } else {
+        Box::new(File::open(path).map_err(unreadable)?)
+    };
+    let Input::Model(model) =
+        input::read_model(&common.model, common.snap, &Session::unlimited(common.quiet))?
+    else {
+        return Err(Failure::Fault("internal fault: a check has no limits".into()));
+    };
+    let mut bytes = Vec::new();
+    file.by_ref().take(OPENING_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+    let mut finding = if certificate::is_certificate(&bytes) {
+        certificate::check(model, bytes.chain(file)).map_or_else(rejected, verified)
+    } else {
+        // The reader refuses what is past its limit, so it needs no more than one byte beyond.
+        file.take(ipdual::MAX_INPUT_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
+        model.read_solution(&bytes, &name)?.map_or_else(no_point, |point| audit(model, &point))
+    };
+    if common.json {
+        finding.details["valid"] = finding.is_valid.into();
+        terminal::print_json(&finding.details)?;
+    } else {
+        let verdict = if finding.is_valid {
+            headline(Colour::Green, "Valid")
+        } else {
+            headline(Colour::Red, "Rejected")
+        };
+        terminal::print(&format!("{verdict}: {}\n", finding.words))?;
+    }
+    if finding.is_valid { Ok(()) } else { Err(Failure::Rejected) }
+}
+
+fn verified(proof: Verified) -> Finding {
+    let (status, bound, claim) = match &proof.claim {
+        Claim::Optimal(value) => (
+            "optimal",
+            Some(value),
+            format!("that the optimal objective is {}", exact_and_rounded(value)),
+        ),
+        Claim::Infeasible => ("infeasible", None, "that the model is infeasible".into()),
+        Claim::Unbounded => ("unbounded", None, "that the model is unbounded".into()),
+        Claim::Bound(value) => (
+            "limit",
+            Some(value),
+            format!("that no solution is better than {}", exact_and_rounded(value)),
+        ),
+        _ => ("limit", None, "no bound".into()),
+    };
+    let mut words = format!("the certificate proves {claim} ({}).", counted(proof.steps, "step"));
+    if let Some(objective) = proof.objective.as_ref().filter(|_| status == "limit") {
+        words +=
+            &format!("\nIts best solution has the objective {}.", exact_and_rounded(objective));
+    }
+    let details = json!({
+        "kind": "certificate",
+        "status": status,
+        "objective": text::json(proof.objective.as_ref().filter(|_| status != "unbounded")),
+        "bound": text::json(bound),
+        "steps": proof.steps,
+    });
+    Finding { is_valid: true, words, details }
+}
+
+fn rejected(rejection: Rejection) -> Finding {
+    let words = format!("the certificate fails at {rejection}");
+    let Rejection { line, step, reason, .. } = rejection;
+    let details = json!({ "kind": "certificate", "line": line, "step": step, "reason": reason });
+    Finding { is_valid: false, words, details }
+}
+
+fn no_point() -> Finding {
+    let reason = "the file says that there is no solution, which only a certificate can prove";
+    let details = json!({ "kind": "solution", "reason": reason });
+    Finding { is_valid: false, words: format!("{reason}."), details }
+}
+
+fn audit(model: &Model, point: &Point) -> Finding {
+    let objective = model.objective_value(&point.values);
+    let (mut lines, mut violations) = (String::new(), Vec::new());
+    for violation in model.violations(&point.values) {
+        lines += &format!("\n  {}", violation.describe(model));
+        violations.push(violation_json(model, &violation));
+    }
+    if let Some(stated) = point.objective.as_ref().filter(|stated| **stated != objective) {
+        let error = stated - &objective;
+        let [stated, distance] = [stated, &error.clone().abs()].map(text::exact);
+        lines += &format!("\n  the stated objective {stated} is wrong by {distance}");
+        violations.push(json!({ "kind": "objective", "name": model.objective_name, "amount": error.to_string() }));
+    }
+    let shown = exact_and_rounded(&objective);
+    let words = match violations.len() as u64 {
+        0 => format!("the solution is feasible, with the objective {shown}."),
+        count => {
+            format!("{} at a point with the objective {shown}:{lines}", counted(count, "violation"))
+        }
+    };
+    let is_valid = violations.is_empty();
+    let details =
+        json!({ "kind": "solution", "objective": objective.to_string(), "violations": violations });
+    Finding { is_valid, words, details }
+}
+
+fn violation_json(model: &Model, violation: &Violation) -> Value {
+    let (kind, name, amount) = match violation {
+        Violation::Bound { column, excess } => {
+            ("bound", &model.columns()[column.0].name, excess.clone())
+        }
+        Violation::Fraction { column, value } => {
+            ("integrality", &model.columns()[column.0].name, value - value.round())
+        }
+        Violation::Row { row, excess } => ("row", &model.rows()[row.0].name, excess.clone()),
+        other => return json!({ "kind": "other", "name": other.describe(model) }),
+    };
+    json!({ "kind": kind, "name": name, "amount": amount.to_string() })
+}

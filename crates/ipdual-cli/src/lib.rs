@@ -1,0 +1,47 @@
+#![doc = include_str!("../README.md")]
+
+mod arguments;
+mod bound;
+mod cbc;
+mod check;
+mod failure;
+mod input;
+mod output;
+mod plot;
+mod session;
+mod solve;
+mod sweep;
+mod terminal;
+mod text;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{CommandFactory, Parser};
+
+use arguments::{Arguments, Command};
+use failure::{Failure, exit_code};
+
+/// Runs `ipdual` on this process's arguments. What it builds is left for the process's end to free.
+pub fn run() -> ExitCode {
+    let started = Instant::now();
+    exit_code(|| match Arguments::parse().command {
+        Command::Solve(arguments) => solve::run(&arguments, started),
+        Command::Bound(arguments) => bound::run(&arguments, started),
+        Command::Sweep(arguments) => sweep::run(&arguments, started),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Completions { shell } => print_completions(shell),
+    })
+}
+
+/// Runs `ipdual-cbc` on this process's arguments, in the manner of [`run`].
+pub fn run_as_cbc() -> ExitCode {
+    let started = Instant::now();
+    exit_code(|| cbc::run(std::env::args_os().skip(1), started))
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "ipdual", &mut script);
+    terminal::print(&String::from_utf8_lossy(&script))
+}

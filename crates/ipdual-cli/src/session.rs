@@ -1,0 +1,67 @@
+//! What bounds one run of a program: its clock, Ctrl-C, and `--quiet`.
+
+use std::time::{Duration, Instant};
+
+use ipdual::{Cancel, Limit, Options};
+
+use crate::terminal;
+
+/// One interrupt can arrive twice, from the terminal and from a parent process.
+const SECOND_INTERRUPT_AFTER: Duration = Duration::from_secs(1);
+const INTERRUPTED: i32 = 130;
+
+pub(crate) struct Session {
+    pub(crate) started: Instant,
+    pub(crate) quiet: bool,
+    time_limit: Option<Duration>,
+    cancel: Cancel,
+}
+
+impl Session {
+    /// A session that Ctrl-C ends as any process is ended.
+    pub(crate) fn unlimited(quiet: bool) -> Self {
+        Self { started: Instant::now(), quiet, time_limit: None, cancel: Cancel::default() }
+    }
+
+    /// A session in which Ctrl-C acts as a limit, and a second one ends the process.
+    pub(crate) fn new(started: Instant, time_limit: Option<Duration>, quiet: bool) -> Self {
+        let session = Self { started, quiet, time_limit, cancel: Cancel::default() };
+        let (cancel, mut first) = (session.cancel.clone(), None);
+        let handler = move || {
+            cancel.cancel();
+            if first.get_or_insert_with(Instant::now).elapsed() > SECOND_INTERRUPT_AFTER {
+                #[expect(clippy::exit, reason = "the user will not wait for the main thread")]
+                std::process::exit(INTERRUPTED);
+            }
+        };
+        if let Err(error) = ctrlc::set_handler(handler) {
+            session.warn(&format!("Ctrl-C will end the program without a result: {error}"));
+        }
+        session
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
+    }
+
+    /// The limit that has been reached, if any.
+    pub(crate) fn limit(&self) -> Option<Limit> {
+        if self.cancel.is_cancelled() {
+            return Some(Limit::Cancelled);
+        }
+        self.time_left().filter(Duration::is_zero).map(|_| Limit::Time)
+    }
+
+    /// Default options, under this session's limits as they now stand.
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.time_limit, options.cancel) = (self.time_left(), self.cancel.clone());
+        options
+    }
+
+    pub(crate) fn warn(&self, message: &str) {
+        if !self.quiet {
+            terminal::warn(message);
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! `ipdual solve`. The result is printed even where an output file then fails.
+
+pub(crate) mod progress;
+pub(crate) mod summary;
+
+use std::io;
+use std::path::Path;
+use std::time::Instant;
+
+use ipdual::certificate::Writer;
+use ipdual::{Error, Explanation, Limit, Method, Model, Options, Outcome, Rational, Report};
+
+use crate::arguments::{Cut, Search, Solve, all_cores};
+use crate::failure::Failure;
+use crate::input::{self, Input};
+use crate::output::{Output, Outputs};
+use crate::session::Session;
+use crate::{terminal, text};
+use progress::Monitor;
+use summary::Summary;
+
+struct Files {
+    solution: Option<Output>,
+    certificate: Option<Output>,
+    plot: Option<Output>,
+}
+
+pub(crate) fn run(arguments: &Solve, started: Instant) -> Result<(), Failure> {
+    let common = &arguments.common;
+    let session = Session::new(started, arguments.limits.time_limit, common.quiet);
+    let mut outputs = Outputs::protecting(&common.model);
+    let files = Files {
+        solution: outputs.reserve(arguments.solution.as_deref())?,
+        certificate: outputs.reserve(arguments.certificate.as_deref())?,
+        plot: outputs.reserve(arguments.plot.as_deref())?,
+    };
+    let monitor = Monitor::new(&session, files.plot.is_some());
+    let (model, (mut summary, certified)) =
+        match input::read_model(&common.model, common.snap, &session)? {
+            Input::Model(model) => {
+                let solved = search(model, arguments, &files, &session, &monitor);
+                monitor.clear_line();
+                (model, solved?)
+            }
+            Input::Stopped(limit) => (&mut Model::default(), unread(limit, &files)),
+        };
+    let saved =
+        files.solution.as_ref().map(|file| write_solution(file, model, &summary.outcome, &session));
+    let drawn = files
+        .plot
+        .as_ref()
+        .map(|file| file.write_text(&monitor.chart(&summary.outcome, &common.model).to_svg()?));
+    if summary.outcome == Outcome::Infeasible && !common.snap {
+        summary.hint = input::snap_hint(model);
+    }
+    summary.seconds = started.elapsed().as_secs_f64();
+    let printed = if common.json {
+        summary.hint.iter().for_each(|hint| session.warn(hint));
+        terminal::print_json(&summary.to_json(model))
+    } else {
+        terminal::print(&summary.to_text(model))
+    };
+    [Some(certified), saved, drawn, Some(printed)].into_iter().flatten().collect()
+}
+
+/// A result, and whether its certificate was written if one was asked for.
+type Solved = (Summary, Result<(), Failure>);
+
+fn search(
+    model: &Model,
+    arguments: &Solve,
+    files: &Files,
+    session: &Session,
+    monitor: &Monitor,
+) -> Result<Solved, Failure> {
+    let mut options = options(model, arguments, session)?;
+    options.progress = monitor.callback();
+    let (report, certified) = match &files.certificate {
+        Some(file) => solve_certified(model, &options, file)?,
+        None => (ipdual::solve(model, &options)?, Ok(())),
+    };
+    let mut summary = Summary::new(report.outcome, report.argument, report.nodes);
+    if arguments.explain && summary.outcome == Outcome::Infeasible {
+        options.time_limit = session.time_left();
+        match ipdual::explain(model, &options)? {
+            Explanation::Conflict(conflict) => summary.set_conflict(&conflict, model),
+            Explanation::Undecided(limit) => {
+                monitor.clear_line();
+                session.warn(&format!("the explanation was stopped {}", text::limit(limit).1));
+            }
+            Explanation::Feasible => {
+                return Err(Error::Fault("two solves disagree on feasibility".into()).into());
+            }
+        }
+    }
+    Ok((summary, certified))
+}
+
+/// The result when a limit comes before the model has been read.
+fn unread(limit: Limit, files: &Files) -> Solved {
+    let outcome = Outcome::Limit { limit, best: None, bound: None };
+    let certify = |file: &Output| file.write(|out| Writer::new(out).finish(&outcome.claim()));
+    let certified = files.certificate.as_ref().map_or(Ok(()), certify);
+    (Summary::new(outcome, None, 0), certified)
+}
+
+fn options(model: &Model, arguments: &Solve, session: &Session) -> Result<Options, Failure> {
+    let read = |path: Option<&Path>| path.map(|path| read_solution(model, path)).transpose();
+    let (start, witness) =
+        (read(arguments.start.as_deref())?, read(arguments.known_optimum.as_deref())?);
+    let mut options = session.options();
+    (options.start, options.witness) = (start, witness);
+    options.method = match arguments.method {
+        Search::Auto => Method::Auto,
+        Search::Group => Method::Group,
+        Search::Tree => Method::Tree,
+    };
+    options.node_limit = arguments.node_limit;
+    options.gap = arguments.gap.clone();
+    options.threads = arguments.threads.unwrap_or_else(all_cores);
+    arguments.limits.limit_memory(&mut options);
+    for kind in &arguments.no_cuts {
+        *match kind {
+            Cut::Group => &mut options.cuts.group,
+            Cut::Gomory => &mut options.cuts.gomory,
+            Cut::Rounding => &mut options.cuts.rounding,
+            Cut::Cover => &mut options.cuts.cover,
+            Cut::Clique => &mut options.cuts.clique,
+        } = false;
+    }
+    Ok(options)
+}
+
+fn read_solution(model: &Model, path: &Path) -> Result<Vec<Rational>, Failure> {
+    let refuse =
+        |why: &str| Failure::Input(format!("{} is not a solution: {why}", text::path(path)));
+    let point =
+        model.read_solution_path(path)?.ok_or_else(|| refuse("it says that there is none"))?;
+    let violation = model.violations(&point.values).next();
+    violation.map_or(Ok(point.values), |violation| Err(refuse(&violation.describe(model))))
+}
+
+fn solve_certified(
+    model: &Model,
+    options: &Options,
+    file: &Output,
+) -> Result<(Report, Result<(), Failure>), Failure> {
+    let mut solved = None;
+    let certified = file.write(|out| {
+        let (result, written) = match ipdual::solve_certified(model, options, out) {
+            Ok(report) => (Ok(report), Ok(())),
+            Err(Error::Certificate { source, report }) => (Ok(*report), Err(source)),
+            Err(error) => (Err(error), Err(io::Error::other("the solve failed"))),
+        };
+        solved = Some(result);
+        written
+    });
+    // If the file could not even be opened, the answer is still wanted.
+    Ok((solved.unwrap_or_else(|| ipdual::solve(model, options))?, certified))
+}
+
+fn write_solution(
+    file: &Output,
+    model: &Model,
+    outcome: &Outcome,
+    session: &Session,
+) -> Result<(), Failure> {
+    if let Outcome::Limit { best: None, .. } = outcome {
+        session.warn(&format!("no solution was found, so {} is not written", file.name()));
+        return Ok(());
+    }
+    file.write(|out| model.write_solution(outcome.solution().map(|best| &*best.values), out))
+}

@@ -1,0 +1,130 @@
+//! How a solve is going: a live line on a terminal, plain lines in a log, and the points of a plot.
+
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use ipdual::number::{to_decimal, to_f64};
+use ipdual::{Outcome, Progress, ProgressCallback, Rational};
+
+use crate::plot::{Chart, Series, Stroke};
+use crate::session::Session;
+use crate::{terminal, text};
+
+const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
+/// Lines in a log start this close together, and thin out as the solve goes on.
+const SHORTEST_LOG_INTERVAL: Duration = Duration::from_secs(1);
+const LONGEST_LOG_INTERVAL: Duration = Duration::from_secs(30);
+const CLEAR_LINE: &str = "\r\x1b[K";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    Silent,
+    Live,
+    Log,
+}
+
+struct State {
+    started: Instant,
+    style: Style,
+    next_line: Duration,
+    is_line_shown: bool,
+    /// The best value and the bound, at the times when they changed.
+    history: Option<[Vec<(f64, f64)>; 2]>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Monitor(Arc<Mutex<State>>);
+
+impl Monitor {
+    pub(crate) fn new(session: &Session, keeps_history: bool) -> Self {
+        let (style, next_line) = match session.quiet {
+            true => (Style::Silent, Duration::MAX),
+            false if terminal::is_interactive(&io::stderr()) => (Style::Live, REDRAW_INTERVAL),
+            false => (Style::Log, SHORTEST_LOG_INTERVAL),
+        };
+        let (started, history) = (session.started, keeps_history.then(Default::default));
+        Self(Arc::new(Mutex::new(State {
+            started,
+            style,
+            next_line,
+            is_line_shown: false,
+            history,
+        })))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `None` if nothing would come of it.
+    pub(crate) fn callback(&self) -> Option<ProgressCallback> {
+        let (state, monitor) = (self.state(), self.clone());
+        let is_wanted = state.style != Style::Silent || state.history.is_some();
+        is_wanted.then(|| ProgressCallback::new(move |progress| monitor.state().hear(progress)))
+    }
+
+    pub(crate) fn clear_line(&self) {
+        if std::mem::take(&mut self.state().is_line_shown) {
+            terminal::log(CLEAR_LINE);
+        }
+    }
+
+    /// Both values over time, ending with those of `outcome`.
+    pub(crate) fn chart(&self, outcome: &Outcome, model: &Path) -> Chart {
+        let mut state = self.state();
+        let now = state.started.elapsed().as_secs_f64();
+        let [mut best, mut bound] = state.history.take().unwrap_or_default();
+        best.extend(outcome.solution().map(|solution| (now, to_f64(&solution.objective))));
+        bound.extend(outcome.bound().map(|value| (now, to_f64(value))));
+        Chart {
+            title: text::path(model),
+            across: "seconds".into(),
+            up: "objective",
+            series: vec![
+                Series { name: "best solution", stroke: Stroke::Steps, points: best },
+                Series { name: "proved bound", stroke: Stroke::Steps, points: bound },
+            ],
+            starts_at_zero: true,
+        }
+    }
+}
+
+impl State {
+    fn hear(&mut self, progress: &Progress) {
+        let now = self.started.elapsed();
+        let values = [&progress.objective, &progress.bound].map(|value| value.as_ref());
+        for (points, value) in self.history.iter_mut().flatten().zip(values) {
+            let last = points.last().map(|point| point.1);
+            let changed = value.map(to_f64).filter(|value| last != Some(*value));
+            points.extend(changed.map(|value| (now.as_secs_f64(), value)));
+        }
+        if now < self.next_line {
+            return;
+        }
+        let line = line(progress, now);
+        if self.style == Style::Live {
+            // Wrapping is off meanwhile, since only the last row of a wrapped line could be redrawn.
+            terminal::log(&format!("{CLEAR_LINE}\x1b[?7l{line}\x1b[?7h"));
+            (self.next_line, self.is_line_shown) = (now + REDRAW_INTERVAL, true);
+        } else {
+            terminal::log(&(line + "\n"));
+            self.next_line = now + (now / 5).clamp(SHORTEST_LOG_INTERVAL, LONGEST_LOG_INTERVAL);
+        }
+    }
+}
+
+fn line(progress: &Progress, now: Duration) -> String {
+    let (best, bound) = (progress.objective.as_ref(), progress.bound.as_ref());
+    let shown = |value: Option<&Rational>| value.map_or("-".into(), |value| to_decimal(value, 9));
+    let gap = best.zip(bound).and_then(|(best, bound)| text::gap(best, bound));
+    format!(
+        "bound {:11} best {:11} gap {:8} nodes {:<9} {:.1} s",
+        shown(bound),
+        shown(best),
+        gap.as_deref().unwrap_or("-"),
+        progress.nodes,
+        now.as_secs_f64()
+    )
+}

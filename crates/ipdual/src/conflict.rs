@@ -1,0 +1,180 @@
+//! Why a model is infeasible: a set of rows and bounds that conflict, made minimal by deletion.
+//!
+//! Invariant: the requirements kept were proved infeasible together, with integrality in force. One
+//! is marked as needed only when the others, at that time, had a solution; later deletions keep it so.
+
+use std::collections::BTreeMap;
+
+use crate::clock::Clock;
+use crate::{
+    Bounds, Column, ColumnId, Error, Limit, Method, Model, Options, Outcome, RowId, solve,
+};
+
+/// A hard test is put off at these node counts, as other deletions often make it easy.
+const TRIAL_NODES: [u64; 2] = [1_000, 30_000];
+
+/// One thing that a model asks of its solutions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Requirement {
+    /// A row's bounds.
+    Row(RowId),
+    /// A column's lower bound.
+    LowerBound(ColumnId),
+    /// A column's upper bound.
+    UpperBound(ColumnId),
+}
+
+/// Requirements that no point meets, if the integer columns are to be whole.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// Rows, then lower bounds, then upper bounds, each in the model's order.
+    pub requirements: Vec<Requirement>,
+    /// What cut the deletion short. With `None` the set is minimal: the rest of it has a solution
+    /// whichever requirement is taken away.
+    pub limit: Option<Limit>,
+}
+
+/// The result of [`explain`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Explanation {
+    /// The model is infeasible, for this reason.
+    Conflict(Conflict),
+    /// The model has a solution.
+    Feasible,
+    /// A limit came before the model was known to be infeasible.
+    Undecided(Limit),
+}
+
+/// Finds a minimal set of rows and bounds that conflict. The time limit is for the whole
+/// explanation, and the node and memory limits are for each of its solves.
+///
+/// ```
+/// use ipdual::{Explanation, Requirement, RowId, explain};
+///
+/// let model = "min x st cap: x + y <= 9 \n odd: 2 x - 2 y = 1 \n general x y \n end".parse()?;
+/// let Explanation::Conflict(conflict) = explain(&model, &Default::default())? else { panic!() };
+/// assert_eq!(conflict.requirements, [Requirement::Row(RowId(1))]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn explain(model: &Model, options: &Options) -> Result<Explanation, Error> {
+    let mut deletion = Deletion { model, clock: Clock::start(options), needed: Vec::new() };
+    let mut open = requirements(model);
+    match deletion.test(&open, options.node_limit)? {
+        Test::Infeasible => {}
+        Test::Feasible => return Ok(Explanation::Feasible),
+        Test::Undecided(limit) => return Ok(Explanation::Undecided(limit)),
+    }
+    let trials =
+        TRIAL_NODES.into_iter().filter(|nodes| options.node_limit.is_none_or(|most| *nodes < most));
+    let mut limit = None;
+    for node_limit in trials.map(Some).chain([options.node_limit]) {
+        limit = deletion.pass(&mut open, node_limit)?;
+    }
+    let mut requirements = [deletion.needed, open].concat();
+    requirements.sort_unstable();
+    Ok(Explanation::Conflict(Conflict { requirements, limit }))
+}
+
+/// Bounds come before rows, as a pass works from the end: a bound that outlives its rows goes easily.
+fn requirements(model: &Model) -> Vec<Requirement> {
+    let bounds = model.columns().iter().zip((0..).map(ColumnId)).flat_map(|(column, id)| {
+        let lower = column.bounds.lower.as_ref().map(|_| Requirement::LowerBound(id));
+        lower.into_iter().chain(column.bounds.upper.as_ref().map(|_| Requirement::UpperBound(id)))
+    });
+    bounds.chain((0..model.rows().len()).map(RowId).map(Requirement::Row)).collect()
+}
+
+enum Test {
+    Feasible,
+    Infeasible,
+    Undecided(Limit),
+}
+
+struct Deletion<'a> {
+    model: &'a Model,
+    clock: Clock<'a>,
+    needed: Vec<Requirement>,
+}
+
+impl Deletion<'_> {
+    /// Tries to delete each of `open`, in blocks that double on success and halve on failure.
+    /// Leaves in it those that stay undecided, and returns the reason if there are any.
+    fn pass(
+        &mut self,
+        open: &mut Vec<Requirement>,
+        node_limit: Option<u64>,
+    ) -> Result<Option<Limit>, Error> {
+        let (mut undecided, mut reason, mut block) = (Vec::new(), None, 1);
+        while !open.is_empty() {
+            if let Some(limit) = self.clock.limit() {
+                reason = Some(limit);
+                break;
+            }
+            block = open.len().min(block);
+            let kept = open.len() - block;
+            match self.test(&[&open[..kept], &undecided].concat(), node_limit)? {
+                Test::Infeasible => {
+                    open.truncate(kept);
+                    block *= 2;
+                }
+                _ if block > 1 => block /= 2,
+                Test::Feasible => self.needed.extend(open.pop()),
+                Test::Undecided(limit) => {
+                    undecided.extend(open.pop());
+                    reason = Some(limit);
+                }
+            }
+        }
+        open.extend(undecided.into_iter().rev());
+        Ok(reason)
+    }
+
+    /// Whether `others` and the needed requirements have a solution.
+    fn test(&self, others: &[Requirement], node_limit: Option<u64>) -> Result<Test, Error> {
+        let part = restrict(self.model, self.needed.iter().chain(others))?;
+        let mut options = self.clock.options();
+        (options.node_limit, options.method) = (node_limit, Method::Auto);
+        Ok(match solve(&part, &options)?.outcome {
+            Outcome::Infeasible => Test::Infeasible,
+            Outcome::Limit { limit, best: None, .. } => Test::Undecided(limit),
+            _ => Test::Feasible,
+        })
+    }
+}
+
+/// The model with these requirements alone, the columns that they mention, and no objective.
+fn restrict<'a>(
+    model: &Model,
+    requirements: impl Iterator<Item = &'a Requirement>,
+) -> Result<Model, Error> {
+    let (mut part, mut places) = (Model::default(), BTreeMap::new());
+    let mut place = |part: &mut Model, id: ColumnId| {
+        let free = || Column::new("", model.columns()[id.0].kind).with_bounds(Bounds::FREE);
+        *places.entry(id).or_insert_with(|| part.add_column(free()))
+    };
+    for requirement in requirements {
+        match *requirement {
+            Requirement::Row(id) => {
+                let row = &model.rows()[id.0];
+                let terms = row.terms().iter();
+                let terms: Vec<_> = terms
+                    .map(|term| (place(&mut part, term.column), term.coefficient.clone()))
+                    .collect();
+                part.add_row("", terms, row.bounds.clone())
+                    .map_err(|error| Error::Fault(error.to_string()))?;
+            }
+            Requirement::LowerBound(id) => {
+                let column = place(&mut part, id).0;
+                part.columns_mut()[column].bounds.lower =
+                    model.columns()[id.0].bounds.lower.clone();
+            }
+            Requirement::UpperBound(id) => {
+                let column = place(&mut part, id).0;
+                part.columns_mut()[column].bounds.upper =
+                    model.columns()[id.0].bounds.upper.clone();
+            }
+        }
+    }
+    Ok(part)
+}
