@@ -1,1 +1,3 @@
-//! Criterion benchmarks of each layer and of whole solves.
+//! Seeded models for the benchmarks and for `cargo xtask generate`.
+
+pub mod families;
