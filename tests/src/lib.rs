@@ -1,1 +1,6 @@
-//! End-to-end tests.
+//! What the end-to-end tests and the fuzzer share: small random models, a brute force that uses
+//! none of the solver's code, and the audit of a solve against it.
+
+pub mod audit;
+pub mod brute_force;
+pub mod random;

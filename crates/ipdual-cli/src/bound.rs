@@ -52,7 +52,7 @@ pub(crate) fn run(arguments: &Bound, started: Instant) -> Result<(), Failure> {
     };
     let drawn = plot.map(|file| file.write_text(&chart(&report, &common.model).to_svg()?));
     let networked = dot.map(|file| match &report.dot {
-        Some(network) => file.write_text(network),
+        Some(network) => file.write_text(&without_controls(network)),
         None => {
             session.warn(&format!(
                 "the network is too large to draw, so {} is not written",
@@ -67,6 +67,11 @@ pub(crate) fn run(arguments: &Bound, started: Instant) -> Result<(), Failure> {
         terminal::print(&to_text(&report, model))
     };
     [drawn, networked, Some(printed)].into_iter().flatten().collect()
+}
+
+/// DOT has no escape for a control character, so one in a name is replaced.
+fn without_controls(network: &str) -> String {
+    network.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}")
 }
 
 fn print_no_group(status: &str, reason: &str, as_json: bool) -> Result<(), Failure> {
@@ -192,7 +197,7 @@ fn chart(report: &BoundReport, model: &Path) -> Chart {
     let (end, lp) = (report.routes as f64, to_f64(&report.lp_bound));
     dual.extend(dual.last().map(|last| (end, last.1)));
     Chart {
-        title: text::path(model),
+        title: text::file_name(model),
         across: "shortest routes solved".into(),
         up: "bound",
         series: vec![

@@ -17,6 +17,8 @@ use crate::text;
 const SMALL_FILE_BYTES: u64 = 1 << 20;
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
+/// The reader warns that it ignores this comment of PuLP's, which is no news if a flag sets the sense.
+const SENSE_COMMENT: &str = "*SENSE:";
 pub(crate) const STANDARD_INPUT: &str = "standard input";
 
 pub(crate) enum Input {
@@ -54,7 +56,11 @@ pub(crate) fn read_model(path: &Path, snap: bool, session: &Session) -> Result<I
             }
         }
     };
-    reading.warnings.iter().for_each(|warning| session.warn(&warning.to_string()));
+    for warning in &reading.warnings {
+        if !(session.is_sense_given && warning.message.contains(SENSE_COMMENT)) {
+            session.warn(&warning.to_string());
+        }
+    }
     if let Some(summary) = summarise(&changes, &reading.model) {
         session.warn(&format!("snapped {summary}"));
     }

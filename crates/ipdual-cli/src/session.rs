@@ -13,6 +13,8 @@ const INTERRUPTED: i32 = 130;
 pub(crate) struct Session {
     pub(crate) started: Instant,
     pub(crate) quiet: bool,
+    /// Whether the command line, and not the file, says to minimise or maximise.
+    pub(crate) is_sense_given: bool,
     time_limit: Option<Duration>,
     cancel: Cancel,
 }
@@ -20,12 +22,13 @@ pub(crate) struct Session {
 impl Session {
     /// A session that Ctrl-C ends as any process is ended.
     pub(crate) fn unlimited(quiet: bool) -> Self {
-        Self { started: Instant::now(), quiet, time_limit: None, cancel: Cancel::default() }
+        let (started, cancel) = (Instant::now(), Cancel::default());
+        Self { started, quiet, is_sense_given: false, time_limit: None, cancel }
     }
 
     /// A session in which Ctrl-C acts as a limit, and a second one ends the process.
     pub(crate) fn new(started: Instant, time_limit: Option<Duration>, quiet: bool) -> Self {
-        let session = Self { started, quiet, time_limit, cancel: Cancel::default() };
+        let session = Self { started, time_limit, ..Self::unlimited(quiet) };
         let (cancel, mut first) = (session.cancel.clone(), None);
         let handler = move || {
             cancel.cancel();

@@ -136,7 +136,7 @@ fn chart(points: &[Comparison], arguments: &Sweep) -> Chart {
         Series { name, stroke, points: points.iter().filter_map(place).collect() }
     });
     Chart {
-        title: text::path(&arguments.common.model),
+        title: text::file_name(&arguments.common.model),
         across: format!("right-hand side of {}", safe(&arguments.row)),
         up: "objective",
         series: series.collect(),

@@ -22,6 +22,11 @@ pub(crate) fn path(path: &Path) -> String {
     safe(&path.to_string_lossy())
 }
 
+/// The last part of a path, as a plot's title.
+pub(crate) fn file_name(file: &Path) -> String {
+    path(file.file_name().map_or(file, Path::new))
+}
+
 /// An exact number: its decimal if that is short, and else its fraction.
 pub(crate) fn exact(value: &Rational) -> String {
     let fraction = value.to_string();

@@ -45,7 +45,8 @@ pub(crate) fn run(words: impl Iterator<Item = OsString>, started: Instant) -> Re
         }
         _ => return terminal::print(USAGE),
     };
-    let session = Session::new(started, arguments.time_limit, false);
+    let mut session = Session::new(started, arguments.time_limit, false);
+    session.is_sense_given = arguments.sense.is_some();
     let file = Outputs::protecting(path).reserve(arguments.solution.as_deref())?;
     let (model, (outcome, nodes)) = match input::read_model(path, true, &session)? {
         Input::Model(model) => {

@@ -45,7 +45,7 @@ pub(super) fn log(model: &Model, outcome: &Outcome, nodes: u64, seconds: f64) ->
         log += &format!("{side} bound:                    {}\n", decimal(bound));
     }
     log + &format!(
-        "Enumerated nodes:               {nodes}\nTime (Wallclock seconds):       {seconds:.2}\n"
+        "Enumerated nodes:               {nodes}\nTime (Wallclock Seconds):       {seconds:.2}\n"
     )
 }
 

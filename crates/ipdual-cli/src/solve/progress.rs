@@ -79,7 +79,7 @@ impl Monitor {
         best.extend(outcome.solution().map(|solution| (now, to_f64(&solution.objective))));
         bound.extend(outcome.bound().map(|value| (now, to_f64(value))));
         Chart {
-            title: text::path(model),
+            title: text::file_name(model),
             across: "seconds".into(),
             up: "objective",
             series: vec![

@@ -1,6 +1,6 @@
 //! The result of a solve, in words and in JSON.
 
-use ipdual::{Argument, Bounds, Conflict, Limit, Model, Outcome, Rational, Requirement};
+use ipdual::{Argument, Bounds, Conflict, Limit, Model, Outcome, Rational, Requirement, Sense};
 use serde_json::{Map, Value, json};
 
 use crate::terminal::{Colour, headline};
@@ -85,7 +85,7 @@ impl Summary {
         let effort = format!("{}, {:.3} s", counted(self.nodes, "node"), self.seconds);
         out += &match &self.argument {
             Some(argument) => format!("Proved by {argument} ({effort}).\n"),
-            None => format!("{} ({effort}).\n", self.standing()),
+            None => format!("{} ({effort}).\n", self.standing(model.sense)),
         };
         if let Some(solution) = self.outcome.solution() {
             out += &listing("Values", model, &solution.values);
@@ -131,11 +131,11 @@ impl Summary {
     }
 
     /// What has been proved at a limit.
-    fn standing(&self) -> String {
+    fn standing(&self, sense: Sense) -> String {
         let Some(bound) = self.outcome.bound() else { return "No bound was proved".into() };
         let gap = self.outcome.solution().and_then(|best| text::gap(&best.objective, bound));
         let gap = gap.map(|gap| format!(", a gap of {gap}")).unwrap_or_default();
-        format!("Proved that no solution is better than {}{gap}", exact_and_rounded(bound))
+        format!("Proved that no solution is better than {}{gap}", readable_bound(bound, sense))
     }
 }
 
@@ -156,6 +156,18 @@ impl Member {
         };
         [self.kind.into(), safe(&self.name), relation]
     }
+}
+
+/// A bound from floating point has a long denominator. Six places on its weak side are still true.
+fn readable_bound(bound: &Rational, sense: Sense) -> String {
+    let million = Rational::from(1_000_000);
+    if bound.denominator() <= &1_000_000_u32.into() {
+        return exact_and_rounded(bound);
+    }
+    exact(
+        &sense
+            .minimizing(&(Rational::from((sense.minimizing(bound) * &million).floor()) / million)),
+    )
 }
 
 pub(crate) fn status(outcome: &Outcome) -> &'static str {

@@ -1,0 +1,80 @@
+//! Limits and cancelling give a solution and a certified bound, and solves keep to themselves.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use fastrand::Rng;
+use ipdual::certificate::check;
+use ipdual::{Limit, Options, Outcome, ProgressCallback, solve, solve_certified};
+use ipdual_tests::random::{Recipe, endless};
+
+/// Solves a model that has no end in sight, checks the certificate, and gives the outcome's parts.
+fn stop(change: impl FnOnce(&mut Options)) -> (Limit, bool) {
+    let (model, mut options, mut proof) = (endless(), Options::default(), Vec::new());
+    change(&mut options);
+    let outcome = solve_certified(&model, &options, &mut proof).unwrap().outcome;
+    assert_eq!(check(&model, &*proof).unwrap().claim, outcome.claim());
+    let Outcome::Limit { limit, best, bound } = outcome else { panic!("it ended: {outcome:?}") };
+    if let Some(best) = &best {
+        assert!(model.is_feasible(&best.values));
+        assert!(bound.is_none_or(|bound| bound < best.objective));
+    }
+    (limit, best.is_some())
+}
+
+#[test]
+fn each_limit_is_named() {
+    assert_eq!(stop(|it| it.time_limit = Some(Duration::ZERO)).0, Limit::Time);
+    assert_eq!(stop(|it| it.time_limit = Some(Duration::from_millis(100))).0, Limit::Time);
+    assert_eq!(stop(|it| it.node_limit = Some(50)).0, Limit::Nodes);
+    assert_eq!(stop(|it| it.gap = crate::number("0.999")), (Limit::Gap, true));
+    assert_eq!(stop(|it| it.cancel.cancel()).0, Limit::Cancelled);
+}
+
+#[test]
+fn little_memory_slows_or_stops_a_solve() {
+    let (limit, _) = stop(|it| (it.memory_limit, it.node_limit) = (1 << 12, Some(500)));
+    assert!(matches!(limit, Limit::Memory | Limit::Nodes));
+}
+
+#[test]
+fn a_callback_can_cancel_at_the_first_solution() {
+    let result = stop(|options| {
+        let cancel = options.cancel.clone();
+        options.threads = 2.try_into().unwrap();
+        options.progress = Some(ProgressCallback::new(move |progress| {
+            if progress.objective.is_some() {
+                cancel.cancel();
+            }
+        }));
+    });
+    assert_eq!(result, (Limit::Cancelled, true));
+}
+
+#[test]
+fn concurrent_solves_repeat_the_lone_ones() {
+    let recipe = Recipe { digits: 2, is_mixed: false, is_boxed: true };
+    let models: Vec<_> = (0..60).map(|seed| recipe.model(&mut Rng::with_seed(seed))).collect();
+    let solve_all = || -> Vec<_> {
+        let reports = models.iter().map(|model| solve(model, &Options::default()).unwrap());
+        reports.map(|report| (report.outcome, report.nodes)).collect()
+    };
+    let (alone, mut options, has_begun) =
+        (solve_all(), Options::default(), Arc::new(AtomicBool::new(false)));
+    let flag = has_begun.clone();
+    options.progress = Some(ProgressCallback::new(move |_| flag.store(true, Ordering::Relaxed)));
+    options.threads = 2.try_into().unwrap();
+    let (together, background) = thread::scope(|scope| {
+        let background = scope.spawn(|| solve(&endless(), &options).unwrap().outcome);
+        while !has_begun.load(Ordering::Relaxed) && !background.is_finished() {
+            thread::yield_now();
+        }
+        let workers = [(); 3].map(|()| scope.spawn(solve_all));
+        options.cancel.cancel();
+        (workers.map(|worker| worker.join().unwrap()), background.join().unwrap())
+    });
+    assert!(together.iter().all(|results| *results == alone));
+    assert!(matches!(background, Outcome::Limit { limit: Limit::Cancelled, .. }));
+}

@@ -1,0 +1,18 @@
+//! The library from end to end, through the `ipdual` crate alone.
+
+mod back_end;
+mod conflicts;
+mod forgeries;
+mod limits;
+mod properties;
+mod statuses;
+
+use ipdual::{Model, Rational};
+
+fn model(text: &str) -> Model {
+    text.parse().unwrap()
+}
+
+fn number(text: &str) -> Rational {
+    ipdual::number::parse(text).unwrap()
+}
