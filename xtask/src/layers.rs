@@ -1,0 +1,85 @@
+//! `layers`: each crate uses only the crates that it may know, and no library pulls in the program's.
+
+use std::collections::BTreeSet;
+
+use crate::{Result, workspace};
+
+const SOLVER: &[&str] = &[
+    "ip-model",
+    "ip-group",
+    "ip-cert",
+    "ip-simplex",
+    "ip-presolve",
+    "ip-lagrangian",
+    "ip-dualsolve",
+    "ip-bnb",
+    "ipdual",
+];
+
+/// Each published crate, and those of ours that it may reach, directly or not.
+const LAYERS: [(&str, &[&str]); 10] = [
+    ("ip-model", &[]),
+    ("ip-group", &[]),
+    ("ip-cert", &["ip-model"]),
+    ("ip-simplex", &["ip-model"]),
+    ("ip-presolve", &["ip-model", "ip-group", "ip-cert", "ip-simplex"]),
+    ("ip-lagrangian", &["ip-model", "ip-group", "ip-cert", "ip-simplex"]),
+    ("ip-dualsolve", &["ip-model", "ip-group", "ip-cert", "ip-simplex", "ip-lagrangian"]),
+    ("ip-bnb", SOLVER.split_at(7).0),
+    ("ipdual", SOLVER.split_at(8).0),
+    (PROGRAM, SOLVER),
+];
+
+const PROGRAM: &str = "ipdual-cli";
+const FOR_THE_PROGRAM_ALONE: [&str; 3] = ["clap", "ctrlc", "plotters"];
+
+pub(crate) fn run() -> Result {
+    let mut faults = Vec::new();
+    for entry in workspace::root().join("crates").read_dir()? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        let query = [
+            "tree",
+            "--package",
+            &name,
+            "--all-features",
+            "--edges",
+            "normal,build",
+            "--prefix",
+            "none",
+        ];
+        let tree = workspace::output(&mut workspace::cargo(&query))?;
+        faults.extend(faults_of(
+            &name,
+            &tree.lines().filter_map(|line| line.split(' ').next()).collect(),
+        ));
+    }
+    if !faults.is_empty() {
+        return Err(faults.join("\n       ").into());
+    }
+    println!("All {} crates keep to their layers.", LAYERS.len());
+    Ok(())
+}
+
+fn faults_of(name: &str, reached: &BTreeSet<&str>) -> Vec<String> {
+    let Some((_, allowed)) = LAYERS.iter().find(|layer| layer.0 == name) else {
+        return vec![format!("{name} has no place in xtask/src/layers.rs")];
+    };
+    let is_forbidden = |other: &str| {
+        let is_ours = LAYERS.iter().any(|layer| layer.0 == other);
+        (is_ours && other != name && !allowed.contains(&other))
+            || (name != PROGRAM && FOR_THE_PROGRAM_ALONE.iter().any(|it| other.starts_with(it)))
+    };
+    reached
+        .iter()
+        .filter(|other| is_forbidden(other))
+        .map(|other| format!("{name} must not depend on {other}"))
+        .collect()
+}
+
+#[test]
+fn a_wrong_dependency_is_named() {
+    let reached = ["ip-cert", "ip-model", "ip-simplex", "clap_builder", "flate2"].into();
+    let expected =
+        ["ip-cert must not depend on clap_builder", "ip-cert must not depend on ip-simplex"];
+    assert_eq!(faults_of("ip-cert", &reached), expected);
+}
