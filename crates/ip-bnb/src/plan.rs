@@ -16,6 +16,7 @@ use crate::problem::Problem;
 const FEW_ROWS: usize = 24;
 /// Up to this many coordinates, a lattice is reduced in milliseconds.
 const SMALL_LATTICE: usize = 110;
+const TINY_LATTICE: usize = 16;
 const LARGEST_LATTICE: usize = 500;
 const LARGEST_MODULAR_SYSTEM: usize = 1000;
 /// The logarithm of the determinant, for each tight row, from which the LP's bound is a poor guide.
@@ -62,13 +63,15 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
         Method::Auto if problem.is_pure_integer() => {
             let has_large_entries = rows <= FEW_ROWS && has_large_entries(problem);
             if rows <= LARGEST_MODULAR_SYSTEM && modular_basis(model).is_some() {
-                vec![leader(Kind::Group), lattice(1.0), tree(0.5)]
+                vec![leader(Kind::Group), lattice(0.1), tree(0.2)]
+            } else if has_large_entries && coordinates <= TINY_LATTICE {
+                vec![leader(Kind::Lattice), group(0.5), tree(0.5)]
             } else if has_large_entries && coordinates <= SMALL_LATTICE && is_mostly_general(model)
             {
-                vec![leader(Kind::Lattice), group(1.0), tree(0.1)]
+                vec![leader(Kind::Group), lattice(0.2), tree(0.03)]
             } else if has_large_entries && coordinates <= SMALL_LATTICE && is_dense(model) {
                 vec![leader(Kind::Lattice), group(0.05), tree(0.2)]
-            } else if has_large_entries && is_mostly_general(model) {
+            } else if rows <= FEW_ROWS && is_mostly_general(model) {
                 vec![leader(Kind::Group), tree(0.5), lattice(0.3)]
             } else if rows <= FEW_ROWS {
                 vec![leader(Kind::Tree), group(0.15), lattice(0.15)]
@@ -106,7 +109,7 @@ fn has_large_entries(problem: &Problem<'_>) -> bool {
 }
 
 /// Whether most columns have more than a few values.
-fn is_mostly_general(model: &Model) -> bool {
+pub(crate) fn is_mostly_general(model: &Model) -> bool {
     let is_narrow = |column: &&ip_model::Column| {
         column
             .bounds

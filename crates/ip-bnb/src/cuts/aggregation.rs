@@ -79,6 +79,11 @@ impl Base {
             divisors.iter().map(|&d| (self.efficacy(d), d)).max_by(|a, b| a.0.total_cmp(&b.0))
         };
         view.spend(8 * self.integers.len() * (divisors.len() + 4));
+        if crate::knob("maxdiv", 1.0) > 0.0 && !divisors.is_empty() {
+            divisors.push(
+                1.0 + self.integers.iter().map(|term| term.coefficient.abs()).fold(0.0, f64::max),
+            );
+        }
         let (_, divisor) = best_of(&divisors)?;
         let (mut efficacy, divisor) =
             best_of(&[divisor / 8.0, divisor / 4.0, divisor / 2.0, divisor])?;
@@ -142,10 +147,11 @@ impl<'g, 'v, 'a> Aggregator<'g, 'v, 'a> {
 
     fn propose_from(&mut self, start: usize) -> Option<(f64, Proposal)> {
         let (mut multipliers, mut best) = (Vec::new(), None);
+        let most = crate::knob("rows", MOST_ROWS as f64) as usize;
         let mut next = Some((start, 1.0));
-        while let Some((row, multiplier)) =
-            next.filter(|_| multipliers.len() < MOST_ROWS && best.is_none())
-        {
+        while let Some((row, multiplier)) = next.filter(|_| {
+            multipliers.len() < most && (best.is_none() || crate::knob("all", 1.0) > 0.0)
+        }) {
             multipliers.push((row, multiplier));
             for &(column, value) in &self.view.formulation.rows[row].terms {
                 let entry = self.sum.at(column);
@@ -156,7 +162,11 @@ impl<'g, 'v, 'a> Aggregator<'g, 'v, 'a> {
             }
             // The two signs give different cuts, because each keeps the terms that the other drops.
             let proposals = [1.0, -1.0].map(|sign| self.try_sum(&multipliers, sign));
-            best = proposals.into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0));
+            best = proposals
+                .into_iter()
+                .flatten()
+                .chain(best)
+                .max_by(|a: &(f64, Proposal), b| a.0.total_cmp(&b.0));
             next = self.next_row(&multipliers);
         }
         self.sum.take();
@@ -188,7 +198,17 @@ impl<'g, 'v, 'a> Aggregator<'g, 'v, 'a> {
     }
 
     fn try_sum(&mut self, multipliers: &[(usize, f64)], sign: f64) -> Option<(f64, Proposal)> {
-        let (view, mut multipliers) = (self.view, multipliers.to_vec());
+        let view = self.view;
+        let is_inside = |variable: usize| view.is_integer[variable] && view.slack(variable) > ZERO;
+        let bound_is_inside = |(row, _): (usize, f64)| {
+            view.formulation.rows[row].terms.iter().any(|term| is_inside(term.0))
+        };
+        if !self.sum.iter().any(|(column, _)| {
+            is_inside(column) || self.variable_bounds[column].is_some_and(bound_is_inside)
+        }) {
+            return None;
+        }
+        let mut multipliers = multipliers.to_vec();
         for (column, &coefficient) in self.sum.iter() {
             match self.variable_bounds[column] {
                 Some((row, value))
@@ -238,7 +258,14 @@ pub(super) fn separate(view: &View<'_, '_>, most: usize) -> Vec<Cut> {
     let (mut aggregator, mut proposals) = (Aggregator::new(view), Vec::new());
     for (index, row) in view.formulation.own_rows().iter().enumerate() {
         let variable = view.columns + index;
-        if view.slack(variable) <= 0.5 * view.lengths[variable]
+        // A variable bound on a 0-1 column enters by substitution, and is no use as a start.
+        let is_narrow = |&(column, _): &(usize, f64)| {
+            view.is_integer[column]
+                && view.float_bounds[column].1 - view.float_bounds[column].0 <= 1.0
+        };
+        let is_switch = row.terms.len() == 2 && row.terms.iter().any(is_narrow);
+        if !is_switch
+            && view.slack(variable) <= 0.5 * view.lengths[variable]
             && row.terms.len() <= 1000 + view.columns / 5
         {
             proposals.extend(aggregator.propose_from(index));

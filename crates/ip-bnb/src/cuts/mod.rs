@@ -105,7 +105,11 @@ impl Pool {
             add("a rounding cut", aggregation::separate(&view, 300 / thrift));
         }
         if kinds.gomory || kinds.group {
-            let rows = tableau::rows(&view, relaxation, if round < 10 { 200 } else { 50 } / thrift);
+            let rows = tableau::rows(
+                &view,
+                relaxation,
+                if round < 5 { crate::knob("gmi", 60.0) as usize } else { 40 } / thrift,
+            );
             if kinds.gomory {
                 add("a Gomory cut", tableau::gomory_cuts(&view, &rows));
             }
@@ -132,8 +136,9 @@ impl Pool {
         let (point, columns) = (&view.values[..view.columns], view.columns);
         let score = |(index, entry): (usize, &Entry)| {
             let efficacy = entry.along(point) - entry.offset;
-            (!entry.is_active && efficacy > LEAST_EFFICACY)
-                .then(|| (efficacy / (entry.normal.len() as f64).powf(0.25), index))
+            (!entry.is_active && efficacy > LEAST_EFFICACY).then(|| {
+                (efficacy / (entry.normal.len() as f64).powf(crate::knob("sparse", 0.25)), index)
+            })
         };
         let mut candidates: Vec<(f64, usize)> =
             self.entries.iter().enumerate().filter_map(score).collect();
@@ -149,7 +154,9 @@ impl Pool {
             (room, chosen) = (left, chosen + 1);
             (self.entries[index].is_active, self.entries[index].age) = (true, 0);
             self.entries[index].normal.iter().for_each(|&(column, value)| dense[column] = value);
-            candidates.retain(|&(_, other)| self.entries[other].along(&dense) < MOST_PARALLEL);
+            candidates.retain(|&(_, other)| {
+                self.entries[other].along(&dense) < crate::knob("par", MOST_PARALLEL)
+            });
             self.entries[index].normal.iter().for_each(|&(column, _)| dense[column] = 0.0);
         }
         // A long cut that was passed over is not worth testing again each round.
@@ -157,9 +164,10 @@ impl Pool {
         chosen > 0
     }
 
-    /// Drops the cuts that do not bind from the next LP. Tells whether there were any.
-    pub(crate) fn retire_slack_cuts(&mut self, relaxation: &Relaxation<'_>) -> bool {
+    /// Drops the cuts from the next LP, or just those that do not bind. Tells whether any went.
+    pub(crate) fn retire_cuts(&mut self, relaxation: &Relaxation<'_>, keeps_binding: bool) -> bool {
         self.age(relaxation, 0);
+        self.entries.retain(|_| keeps_binding);
         let rows = relaxation.formulation.rows.len() - relaxation.formulation.own_rows().len();
         self.entries.iter().filter(|entry| entry.is_active).count() != rows
     }

@@ -38,7 +38,7 @@ use space::{Space, Unfit};
 /// The work that the first tables may take.
 const FIRST_EFFORT: u64 = 100_000;
 /// The work of one unit of a sparse table's width, and of one cell and level of a dense one.
-const WIDTH_WORK: u64 = 600;
+const WIDTH_WORK: u64 = 400;
 const CELL_WORK: u64 = 2;
 /// Tables are made for this many times the current gap.
 const REACH: u8 = 16;
@@ -60,6 +60,9 @@ struct Enumeration {
     /// The floor of `z_B`, from which gaps are measured.
     base: Integer,
     lower: Integer,
+    /// No point at all has a higher objective, if every level has an upper bound.
+    highest: Option<Integer>,
+
     /// How far above `lower` the next threshold lies, and the work of the last whole pass.
     stride: Integer,
     last_work: u64,
@@ -112,6 +115,13 @@ impl<'a> GroupSearch<'a> {
             proof.append(&mut steps);
         }
         problem.certify_bound(&lower.clone().into());
+        let most = |level: &space::Level| Some(&prices.costs[level.position] * level.upper?);
+        let highest = space
+            .levels
+            .iter()
+            .map(most)
+            .sum::<Option<Integer>>()
+            .map(|sum| &lower + sum / &prices.denominator + 1u8);
         let (guides, reach) = (vec![Guide::new(&space, prices, true, &lower)], lower.clone());
         let work = 2000 * (model.nonzeros() + model.rows().len().pow(2)) as u64;
         let mut enumeration = Enumeration {
@@ -121,6 +131,7 @@ impl<'a> GroupSearch<'a> {
             guides,
             base,
             lower,
+            highest,
             reach,
             work,
             rows_in_use: Vec::new(),
@@ -188,7 +199,10 @@ impl Enumeration {
         let layout = if is_dense || !self.space.is_whole_group {
             Layout::Dense
         } else {
-            Layout::Sparse { width: ((self.effort / WIDTH_WORK) as usize).min(memory / 256) }
+            Layout::Sparse {
+                width: ((self.effort / crate::knob("width", WIDTH_WORK as f64) as u64) as usize)
+                    .min(memory / 256),
+            }
         };
         if *threshold > self.reach {
             let reach = (threshold - &self.base) * if layout == Layout::Dense { REACH } else { 2 }
@@ -236,7 +250,7 @@ impl Enumeration {
         if self.layout != Some(Layout::Dense)
             || !self.space.is_whole_group
             || self.guides.len() >= MOST_GUIDES + 4
-            || work > 4 * self.effort
+            || work > 16 * self.effort
         {
             return;
         }
@@ -287,7 +301,9 @@ impl Enumeration {
         *searched |= !broken_rows.is_empty();
         let ceiling = problem.cutoff().map(|cutoff| cutoff.ceil() - 1u8);
         if is_finished && !is_incomplete {
-            if ceiling.as_ref() == Some(&reached) || (ceiling.is_none() && !met_threshold) {
+            let is_past_all =
+                !met_threshold || self.highest.as_ref().is_some_and(|highest| reached >= *highest);
+            if ceiling.as_ref().map_or(is_past_all, |ceiling| *ceiling == reached) {
                 let is_routeless =
                     self.guides.len() == 1 && broken_rows.is_empty() && self.space.is_whole_group;
                 let is_routeless = is_routeless && !matches!(self.guides[0].tables, Tables::None);

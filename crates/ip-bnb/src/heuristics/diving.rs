@@ -31,6 +31,10 @@ impl Heuristics {
         let (mark, mut dead_ends) = (relaxation.domain.mark(), 0);
         let last_iteration =
             relaxation.simplex.iterations() + 1000 + 2 * relaxation.formulation.rows.len() as u64;
+        let last_work = relaxation.work()
+            + 10_000_000
+            + relaxation.work() / 10
+            + 1000 * relaxation.formulation.model.nonzeros() as u64;
         self.dives += 1;
         relaxation.simplex.save();
         relaxation.is_exploring = true;
@@ -59,7 +63,11 @@ impl Heuristics {
                 dead_ends += 1;
                 step(!is_up)
             });
-            if solved != Ok(Solved::Optimal) || dead_ends > DEAD_ENDS || relaxation.should_stop() {
+            if solved != Ok(Solved::Optimal)
+                || dead_ends > DEAD_ENDS
+                || relaxation.work() > last_work
+                || relaxation.should_stop()
+            {
                 break;
             }
         }

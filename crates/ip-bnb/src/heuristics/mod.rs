@@ -37,9 +37,6 @@ impl Default for Heuristics {
 }
 
 impl Heuristics {
-    /// The turns that it takes for each kind to have had one.
-    pub(crate) const OPENING_TURNS: usize = 4;
-
     pub(crate) fn reseed(&mut self, seed: u64) {
         self.random.seed(seed);
         self.dives += seed as usize;
@@ -47,7 +44,7 @@ impl Heuristics {
 
     /// The share of a search's work that heuristics have earned.
     pub(crate) fn share(&self) -> f64 {
-        (1.0 / f64::from(4 + self.failures)).max(0.03)
+        (crate::knob("heur", 0.7) / f64::from(4 + self.failures)).max(0.03)
     }
 
     /// Offers the LP's point, whose integer columns are all nearly whole.
@@ -88,8 +85,8 @@ impl Heuristics {
         let shared = relaxation.formulation.problem.shared;
         let version = shared.version();
         match self.turns % 4 {
-            1 if style == Style::General => self.search_near(relaxation, Neighbourhood::Rounding),
-            3 if style == Style::General => self.search_near(relaxation, Neighbourhood::Agreement),
+            0 if style == Style::General => self.search_near(relaxation, Neighbourhood::Rounding),
+            2 if style == Style::General => self.search_near(relaxation, Neighbourhood::Agreement),
             _ => self.dive(relaxation, costs),
         }
         self.turns += 1;

@@ -12,9 +12,14 @@ use ip_presolve::{Shape, reformulate};
 pub(crate) use shape::log_determinant;
 
 use crate::Argument;
+use crate::plan::is_mostly_general;
 use crate::portfolio::{Search, Turn};
 use crate::problem::{Derived, Problem, Scope};
 use crate::tree::{Style, Tree};
+
+/// Blocks of this size cost little more than LLL, and often halve the tree.
+const BLOCK_SIZE: usize = 20;
+const LARGEST_RANK_FOR_BLOCKS: usize = 80;
 
 pub(crate) struct LatticeSearch<'a> {
     problem: Arc<Problem<'a>>,
@@ -32,12 +37,13 @@ impl<'a> LatticeSearch<'a> {
 
     fn start(&mut self) -> Result<(), Turn> {
         let stop = || self.problem.shared.should_stop();
-        let block = std::env::var("BLOCK").map_or(2, |v| v.parse().unwrap());
+        let block = if self.rank <= LARGEST_RANK_FOR_BLOCKS { BLOCK_SIZE } else { 2 };
+        let style = Style::Lattice { is_thin: !is_mostly_general(&self.problem.model) };
         let shape = Shape::new(shape::estimate(&self.problem.model, &stop), block);
         let context = self.problem.context(self.problem.proof.as_ref(), &stop);
         let reduced = reformulate(&self.problem.model, &shape, &context).ok_or(Turn::GaveUp)?;
         match self.problem.child(Scope::Whole, reduced) {
-            Derived::Problem(problem) => self.tree = Some(Tree::new(problem, Style::Lattice)),
+            Derived::Problem(problem) => self.tree = Some(Tree::new(problem, style)),
             Derived::Closed => return Err(Turn::Proved(self.argument())),
             Derived::Stopped => return Err(Turn::Paused),
         }

@@ -43,9 +43,11 @@ impl Worker<'_> {
             node.bound = node.bound.max(self.relaxation.use_bound()?);
             node.objective = self.relaxation.simplex.objective();
             if !self.relaxation.is_point_cut_off(mark) {
-                let fractional = self.relaxation.fractional();
+                let mut fractional = self.relaxation.fractional();
                 if fractional.is_empty() {
                     self.heuristics.offer_point(&mut self.relaxation);
+                    // Data like 0.3333333 leave points nearly whole, and a branch is cheaper than an exact LP.
+                    fractional = self.relaxation.fractional_by(1e-11);
                 } else if !self.is_at_cutoff() {
                     self.run_heuristics(node, &fractional, costs);
                 }
@@ -102,7 +104,7 @@ impl Worker<'_> {
         let margin = if relaxation.formulation.problem.has_whole_objective {
             1e-3
         } else {
-            -1e-10 * threshold.abs() - 1e-9
+            -1e-13 * threshold.abs() - 1e-9
         };
         threshold.is_finite() && objective > threshold + margin
     }

@@ -31,7 +31,7 @@ use crate::portfolio::{Search, Turn};
 use crate::problem::{Derived, Problem, Scope};
 use node::Node;
 use queue::Queue;
-use root::Root;
+use root::{Care, Root};
 use worker::Worker;
 
 /// The share of integer columns that the root must fix for a new start to pay.
@@ -46,7 +46,16 @@ pub(crate) enum Style {
     /// A heuristic's short search of a part of a problem.
     Neighbourhood,
     /// A search on a reduced lattice basis, where cuts and roundings are of no use.
-    Lattice,
+    Lattice {
+        /// Whether the region is a narrow box, where the last fractional column is the best branch.
+        is_thin: bool,
+    },
+}
+
+impl Style {
+    fn is_lattice(self) -> bool {
+        matches!(self, Self::Lattice { .. })
+    }
 }
 
 /// A tree past its root.
@@ -64,19 +73,35 @@ pub(crate) struct Tree<'a> {
     style: Style,
     branching: Option<Branching<'a>>,
     has_branched: bool,
+    care: Care,
+    was_thorough: bool,
+    have_cuts_paid: bool,
     work: u64,
 }
 
 impl<'a> Tree<'a> {
     pub(crate) fn new(problem: Arc<Problem<'a>>, style: Style) -> Self {
-        Self { problem, style, branching: None, has_branched: false, work: 0 }
+        Self {
+            problem,
+            style,
+            branching: None,
+            has_branched: false,
+            care: Care::Quick,
+            was_thorough: false,
+            have_cuts_paid: false,
+            work: 0,
+        }
     }
 
     /// Processes the root. Afterwards the tree is branching, or has a smaller problem.
     fn start(&mut self) -> Result<(), Closed> {
         let (mut root, costs) =
             (Root::new(&self.problem), Pseudocosts::new(self.problem.model.columns().len()));
-        let result = root.process(self.style, &costs);
+        let result = root.process(self.style, self.care, &costs);
+        self.was_thorough |= self.care == Care::Thorough;
+        self.care = Care::Again;
+        self.have_cuts_paid |=
+            root.relaxation.formulation.rows.len() > self.problem.model.rows().len();
         self.work += root.work();
         if std::env::var("DBG").is_ok() && self.style != Style::Neighbourhood {
             eprintln!(
@@ -94,7 +119,7 @@ impl<'a> Tree<'a> {
         }
         result?;
         Rational::try_from(root.bound).iter().for_each(|bound| self.problem.certify_bound(bound));
-        if self.style != Style::Lattice && root.relaxation.fixed_share() >= RESTART_SHARE {
+        if !self.style.is_lattice() && root.relaxation.fixed_share() >= RESTART_SHARE {
             return self.restart(&root.relaxation);
         }
         let top = self.problem.proof.as_ref().map_or(Case::ROOT, |proof| proof.new_case());
@@ -152,7 +177,7 @@ impl<'a> Tree<'a> {
         };
         let before = total(workers);
         queue.allow(
-            work.min(branching.work.max(WORK_BEFORE_THREADS)).saturating_mul(threads as u64),
+            work.min((branching.work / 2).max(WORK_BEFORE_THREADS)).saturating_mul(threads as u64),
         );
         match pool {
             Some(pool) => pool.scope(|scope| {
@@ -184,12 +209,18 @@ impl<'a> Tree<'a> {
             return Err(Closed);
         }
         workers[0].go_to_root();
-        let is_early = branching.work < 20 * branching.root_work;
-        let share = if is_early { 2.0 * RESTART_SHARE } else { 0.7 };
+        let is_early = branching.work < 10 * branching.root_work;
+        let has_shrunk =
+            workers[0].relaxation.fixed_share() >= if is_early { 2.0 * RESTART_SHARE } else { 0.7 };
+        let is_costly = !self.was_thorough
+            && self.have_cuts_paid
+            && branching.work
+                > (crate::knob("costly", 4.0) as u64 * branching.root_work).max(200_000_000);
         if self.style == Style::General
-            && workers[0].relaxation.fixed_share() >= share
+            && (has_shrunk || is_costly)
             && !self.problem.shared.should_stop()
         {
+            self.care = if is_costly { Care::Thorough } else { Care::Again };
             let relaxation = workers[0].relaxation.clone();
             self.finish();
             return self.restart(&relaxation);

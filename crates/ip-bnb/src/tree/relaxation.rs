@@ -248,12 +248,17 @@ impl<'a> Relaxation<'a> {
 
     /// The integer columns that the LP's point leaves fractional, with their values.
     pub(crate) fn fractional(&self) -> Vec<(ColumnId, f64)> {
+        self.fractional_by(INTEGRALITY_TOLERANCE)
+    }
+
+    /// Those that are further than `tolerance` from an integer.
+    pub(super) fn fractional_by(&self, tolerance: f64) -> Vec<(ColumnId, f64)> {
         let values = self.simplex.column_values();
         let is_fractional = |&(column, value): &(ColumnId, f64)| {
             let (lower, upper) = self.domain.bounds(column);
             lower < value
                 && value < upper
-                && (value - value.round()).abs() > INTEGRALITY_TOLERANCE
+                && (value - value.round()).abs() > tolerance
                 && value.abs() < LARGEST_BRANCH
         };
         self.formulation

@@ -10,8 +10,14 @@ use crate::cuts::Pool;
 use crate::heuristics::Heuristics;
 use crate::problem::Problem;
 
-/// Rounds that may pass without a worthwhile rise of the bound.
-const PATIENCE: usize = 3;
+/// How hard a root works. Most trees are small, so a thorough root has to be earned by a costly one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Care {
+    Quick,
+    /// After a quick root that fixed many columns.
+    Again,
+    Thorough,
+}
 
 pub(super) struct Root<'a> {
     pub(super) relaxation: Relaxation<'a>,
@@ -52,8 +58,13 @@ impl<'a> Root<'a> {
         self.earlier_work + self.relaxation.work()
     }
 
-    pub(super) fn process(&mut self, style: Style, costs: &Pseudocosts) -> Result<(), Closed> {
-        let result = self.strengthen(style, costs);
+    pub(super) fn process(
+        &mut self,
+        style: Style,
+        care: Care,
+        costs: &Pseudocosts,
+    ) -> Result<(), Closed> {
+        let result = self.strengthen(style, care, costs);
         self.relaxation.flush();
         if result.is_err() || !self.relaxation.holds_witness() {
             let problem = &self.relaxation.formulation.problem;
@@ -65,41 +76,69 @@ impl<'a> Root<'a> {
         result
     }
 
-    fn strengthen(&mut self, style: Style, costs: &Pseudocosts) -> Result<(), Closed> {
-        if !self.solve()? || style == Style::Lattice {
+    fn strengthen(&mut self, style: Style, care: Care, costs: &Pseudocosts) -> Result<(), Closed> {
+        if !self.solve()? || style.is_lattice() {
             return Ok(());
         }
-        self.heuristics.dive(&mut self.relaxation, costs);
-        if !self.solve()? || (style == Style::General && self.relaxation.fixed_share() > 0.5) {
+        if self.relaxation.cutoff.is_none() {
+            self.heuristics.dive(&mut self.relaxation, costs);
+        }
+        if !self.solve()? || self.relaxation.fixed_share() > 0.5 || !self.add_cuts(style, care)? {
             return Ok(());
         }
-        let most_rounds = if style == Style::General { 60 } else { 5 };
-        let (first, mut idle_rounds) = (self.relaxation.simplex.objective(), 0);
-        for round in 0..most_rounds {
-            let before = self.relaxation.simplex.objective();
-            if !self.pool.separate(&mut self.relaxation, round) {
-                break;
-            }
-            if !self.rebuild()? {
-                return Ok(());
-            }
-            let after = self.relaxation.simplex.objective();
-            let is_worthwhile = after - before > 0.005 * (after - first) + 1e-9 * after.abs();
-            idle_rounds = if is_worthwhile { 0 } else { idle_rounds + 1 };
-            if idle_rounds >= PATIENCE {
-                break;
-            }
-        }
-        if self.pool.retire_slack_cuts(&self.relaxation) && !self.rebuild()? {
-            return Ok(());
-        }
-        for _ in 0..if style == Style::General { Heuristics::OPENING_TURNS } else { 1 } {
+        let turns = if style == Style::General && care != Care::Again {
+            crate::knob("turns", 2.0) as usize
+        } else {
+            1
+        };
+        for _ in 0..turns {
             self.heuristics.take_turn(&mut self.relaxation, costs, style);
             if !self.solve()? || self.relaxation.fixed_share() > 0.5 {
                 break;
             }
         }
         Ok(())
+    }
+
+    /// Adds rounds of cuts while they raise the bound; tells whether a fractional point is left.
+    fn add_cuts(&mut self, style: Style, care: Care) -> Result<bool, Closed> {
+        // The most rounds, the share of the rise so far that a round must add, and the misses allowed.
+        let (most_rounds, share, patience) = match care {
+            _ if style == Style::Neighbourhood => (crate::knob("subrounds", 3.0) as usize, 0.1, 1),
+            Care::Quick => (30, crate::knob("share", 0.03), crate::knob("patience", 2.0) as usize),
+            Care::Again => (crate::knob("again", 4.0) as usize, 0.1, 1),
+            Care::Thorough => (100, 0.005, 5),
+        };
+        let (first, mut misses) = (self.relaxation.simplex.objective(), 0);
+        for round in 0..most_rounds {
+            let before = self.relaxation.simplex.objective();
+            if misses == patience || !self.pool.separate(&mut self.relaxation, round) {
+                break;
+            }
+            if !self.rebuild()? {
+                return Ok(false);
+            }
+            let after = self.relaxation.simplex.objective();
+            if std::env::var("DBG").is_ok() && style == Style::General {
+                eprintln!(
+                    "   cut {round} {:?} obj {after} rows {} nz {} it {} work {}M",
+                    self.relaxation.formulation.problem.shared.started.elapsed(),
+                    self.relaxation.formulation.rows.len(),
+                    self.relaxation.formulation.model.nonzeros(),
+                    self.relaxation.simplex.iterations(),
+                    self.work() / 1000000
+                );
+            }
+            misses = if after - before > share * (after - first) + 1e-9 * after.abs() {
+                0
+            } else {
+                misses + 1
+            };
+        }
+        // Cuts that never moved the bound only slow the tree.
+        let last = self.relaxation.simplex.objective();
+        let has_paid = last - first > 1e-9 * last.abs() + 1e-6 || crate::knob("keep", 0.0) > 0.0;
+        if self.pool.retire_cuts(&self.relaxation, has_paid) { self.rebuild() } else { Ok(true) }
     }
 
     /// Solves and draws the consequences; tells whether there is a fractional point to work on.

@@ -89,14 +89,17 @@ impl<'a> Worker<'a> {
         match self.style {
             _ if queue.is_root_closed.load(Ordering::Relaxed) => false,
             _ if node.bound > threshold || node.objective <= frontier => true,
-            Style::Lattice if threshold.is_infinite() => {
+            Style::Lattice { .. } if threshold.is_infinite() => {
                 self.effort.node_count < 200 || node.objective <= frontier + 1e-9 * frontier.abs()
             }
             // Without bounds on the columns a plunge might never end.
             _ if threshold.is_infinite() => {
                 node.depth() < 100 + 4 * self.relaxation.formulation.integers.len()
             }
-            _ => node.objective <= frontier + PLUNGE_REACH * (threshold - frontier),
+            _ => {
+                node.objective
+                    <= frontier + crate::knob("reach", PLUNGE_REACH) * (threshold - frontier)
+            }
         }
     }
 
@@ -145,7 +148,7 @@ impl<'a> Worker<'a> {
                         objective: child.objective,
                     });
                     child.priority = self.priority(child.objective, gain, estimate);
-                    child.objective += if self.style == Style::Lattice { 0.0 } else { 0.5 * gain };
+                    child.objective += if self.style.is_lattice() { 0.0 } else { 0.5 * gain };
                 }
                 if !self.prefers_up(column, value, gains) {
                     children.reverse();
@@ -164,15 +167,15 @@ impl<'a> Worker<'a> {
 
     fn priority(&self, objective: f64, gain: f64, estimate: f64) -> f64 {
         match self.style {
-            Style::Lattice => objective,
-            _ => objective + 0.5 * gain + 0.1 * estimate,
+            Style::Lattice { .. } => objective,
+            _ => objective + 0.5 * gain + crate::knob("est", 0.1) * estimate,
         }
     }
 
     fn prefers_up(&self, column: ColumnId, value: f64, [down, up]: [f64; 2]) -> bool {
         let (lower, upper) = self.relaxation.domain.bounds(column);
         // Raising a 0-1 column settles more of a model than lowering it, so it finds leaves sooner.
-        match self.style != Style::Lattice && upper - lower == 1.0 {
+        match !self.style.is_lattice() && upper - lower == 1.0 {
             true => up <= 4.0 * down || value - lower > 0.3,
             false => value.round() > value,
         }
@@ -271,7 +274,7 @@ impl<'a> Worker<'a> {
         fractional: &[(ColumnId, f64)],
         costs: &Pseudocosts,
     ) {
-        if self.style == Style::Lattice {
+        if self.style.is_lattice() {
             return;
         }
         let before = self.relaxation.work();

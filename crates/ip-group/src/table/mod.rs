@@ -20,6 +20,7 @@ pub(crate) mod dense;
 mod doubling;
 mod kernel;
 pub(crate) mod lane;
+mod listing;
 mod prefix;
 mod scalar;
 mod sparse;

@@ -1,4 +1,4 @@
-//! One hash table that bounds (4.3) for every prefix of the generators, in a group of any size.
+//! One table that bounds (4.3) for every prefix of the generators, in a group of any size.
 //!
 //! Each prefix contributes its cheapest routes, the same number for all. So a short prefix is known
 //! up to a high cost and a long one up to a low cost, which is the shape that a depth-first search
@@ -7,16 +7,13 @@
 //! Invariant: a route over the first `j` generators that costs less than `horizon(j)` has an entry
 //! that costs no more.
 
-use std::collections::hash_map::Entry;
-
-use rustc_hash::FxHashMap;
-
+use super::listing::Listing;
 use super::{MAX_CUTOFF, Step};
 use crate::Packing;
 use crate::error::{Error, Limits, poll, require};
 
 /// A slot of the map with its control byte.
-const SLOT_BYTES: usize = 17;
+pub(super) const SLOT_BYTES: usize = 17;
 
 /// A route's cost and the code at which it ends.
 type Label = (u64, u64);
@@ -36,7 +33,7 @@ type Label = (u64, u64);
 /// ```
 #[derive(Clone, Debug)]
 pub struct SparseTable {
-    costs: FxHashMap<u64, u64>,
+    costs: Listing,
     horizons: Vec<u64>,
 }
 
@@ -58,29 +55,18 @@ impl SparseTable {
             "a generator is not in the group",
         )?;
         let width = width.clamp(1, Self::widest(limits));
-        let mut builder = Builder {
-            packing,
-            limits,
-            width,
-            room: Self::room(limits),
-            costs: FxHashMap::from_iter([(0, 0)]),
-            horizon: cutoff + 1,
-            labels: vec![(0, 0)],
-            merged: Vec::new(),
-        };
-        // Growing a large map would take twice the memory, and too long between looks at `stop`.
+        let room = Self::room(limits);
         let expected = width.saturating_mul(steps.len().min(8)).min(packing.order() as usize);
-        builder.room = builder.room.min(expected.max(1 << 18));
-        builder
-            .costs
-            .try_reserve(expected.min(builder.room - 1))
-            .map_err(|_| Error::TooLarge("the system has no memory for the table"))?;
-        builder.room = builder.room.max(builder.costs.capacity());
+        let mut costs = Listing::new(expected.min(room - 1), packing.order())?;
+        costs.offer(0, 0);
+        let room = room.min(costs.capacity().max(1 << 18));
+        let (horizon, labels, merged) = (cutoff + 1, vec![(0, 0)], Vec::new());
+        let mut builder = Builder { packing, limits, width, room, costs, horizon, labels, merged };
         let mut horizons = vec![builder.horizon];
         let mut additive = true;
         for step in steps {
             let dominated =
-                additive && builder.costs.get(&step.code).is_some_and(|known| *known <= step.cost);
+                additive && builder.costs.get(step.code).is_some_and(|known| known <= step.cost);
             if step.cost < builder.horizon && step.code != 0 && !dominated {
                 let binding = step.upper.filter(|upper| {
                     step.cost.saturating_mul(upper.saturating_add(1)) < builder.horizon
@@ -90,6 +76,7 @@ impl SparseTable {
             }
             horizons.push(builder.horizon);
         }
+        builder.costs.seal(limits.stop)?;
         Ok(Self { costs: builder.costs, horizons })
     }
 
@@ -114,7 +101,7 @@ impl SparseTable {
     /// The cost of the cheapest listed route to `code`, over any prefix.
     #[inline]
     pub fn listed(&self, code: u64) -> Option<u64> {
-        self.costs.get(&code).copied()
+        self.costs.get(code)
     }
 
     /// A lower bound on the cost of reaching `code` with the first `length` generators.
@@ -123,14 +110,14 @@ impl SparseTable {
         self.listed(code).unwrap_or(u64::MAX).min(self.horizon(length))
     }
 
-    /// The number of listed elements.
+    /// The number of listed routes.
     pub fn entries(&self) -> usize {
         self.costs.len()
     }
 
     /// The memory that the table holds.
     pub fn bytes(&self) -> usize {
-        self.costs.capacity() / 7 * 8 * SLOT_BYTES
+        self.costs.bytes()
     }
 }
 
@@ -139,7 +126,7 @@ struct Builder<'a> {
     limits: &'a Limits<'a>,
     width: usize,
     room: usize,
-    costs: FxHashMap<u64, u64>,
+    costs: Listing,
     horizon: u64,
     /// The routes of the current prefix below the horizon, cheapest first.
     labels: Vec<Label>,
@@ -186,11 +173,9 @@ impl Builder<'_> {
             }
             extended += 1;
             let end = self.packing.add(new.1, code);
-            match self.costs.entry(end) {
-                Entry::Occupied(known) if *known.get() <= new.0 => continue,
-                entry => entry.insert_entry(new.0),
-            };
-            self.merged.push((new.0, end));
+            if self.costs.offer(end, new.0) {
+                self.merged.push((new.0, end));
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use super::pivot::Pivot;
 use super::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex};
 use crate::{Status, Stop, Stopped};
 
-const UPDATES_BETWEEN_FACTORISATIONS: usize = 64;
+const MOST_UPDATES: usize = 100;
 /// Most warm solves end sooner, and so never pay for a perturbation.
 const PIVOTS_BEFORE_PERTURBING: u64 = 12;
 /// A larger dual infeasibility is not rounding, and calls for the first phase.
@@ -159,7 +159,9 @@ impl Simplex {
                 }
             }
             match self.pivot(position) {
-                Pivot::Made if self.state.updates < Some(UPDATES_BETWEEN_FACTORISATIONS) => {}
+                Pivot::Made
+                    if self.state.updates < Some(MOST_UPDATES) && !self.state.factors.is_worn() => {
+                }
                 Pivot::Impossible => return Ok(Ending::Infeasible),
                 Pivot::Made | Pivot::Doubtful => {
                     self.factor(stop)?;

@@ -6,6 +6,8 @@
 
 use super::{DUAL_TOLERANCE, PRIMAL_TOLERANCE};
 
+const LONGEST_GROUPED_RUN: usize = 48;
+
 /// A non-basic variable whose reduced cost falls to zero along the edge.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Breakpoint {
@@ -69,14 +71,32 @@ impl RatioTest {
         let (mut passed, mut slope) = (0, infeasibility);
         self.group_ends.clear();
         self.group_ends.push(0);
+        // Grouping is quadratic, so a long run of flips is first found by halving.
+        let mut end = near;
+        while end - passed > LONGEST_GROUPED_RUN {
+            let (middle, ratio) =
+                ((end - passed) / 2, |point: &Breakpoint| point.distance / point.rate);
+            points[passed..end]
+                .select_nth_unstable_by(middle, |a, b| ratio(a).total_cmp(&ratio(b)));
+            let loss: f64 =
+                points[passed..passed + middle].iter().map(|point| point.rate * point.width).sum();
+            if loss < slope {
+                (passed, slope) = (passed + middle, slope - loss);
+                self.group_ends.push(passed);
+            } else {
+                end = passed + middle;
+            }
+        }
+        let halved = self.group_ends.len() - 1;
         while passed < near && slope > 0.0 {
             let step = harris_step(&points[passed..]);
             let (count, loss) = pass(&mut points[passed..], step);
             (passed, slope) = (passed + count.max(1), slope - loss);
             self.group_ends.push(passed);
         }
-        let steady = (0.1 * points[..passed].iter().map(|p| p.rate).fold(0.0, f64::max)).min(1.0);
-        self.group_ends.windows(2).rev().find_map(|group| {
+        let grouped = &points[self.group_ends[halved]..passed];
+        let steady = (0.1 * grouped.iter().map(|point| point.rate).fold(0.0, f64::max)).min(1.0);
+        self.group_ends[halved..].windows(2).rev().find_map(|group| {
             let best = self.breakpoints[group[0]..group[1]]
                 .iter()
                 .max_by(|a, b| a.rate.total_cmp(&b.rate))?;

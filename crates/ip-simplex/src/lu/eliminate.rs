@@ -235,6 +235,9 @@ impl<F: Field> Elimination<F> {
             *column = self.positions[*column as usize];
             *column != UNPLACED
         });
+        (factors.growth, factors.wear) = (0, 0);
+        factors.renewal =
+            2000 + 30 * size + 12 * self.upper.len() + 50 * factors.lower.entries.len();
         let counts = &mut self.row_counts;
         counts.fill(0);
         self.upper.iter().for_each(|entry| counts[entry.1 as usize] += 1);

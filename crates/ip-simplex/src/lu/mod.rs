@@ -91,6 +91,11 @@ pub(crate) struct Factors<F: Field> {
     inverse_diagonal: Vec<F::Value>,
     upper_columns: Lists<Entry<F>>,
     upper_rows: Lists<Entry<F>>,
+    /// The entries that updates have added, and the sum of that count over the updates so far.
+    growth: usize,
+    wear: usize,
+    /// Roughly what factoring again would cost, in the units of `wear`.
+    renewal: usize,
 }
 
 impl<F: Field> Factors<F> {
@@ -221,6 +226,13 @@ impl Factors<Floats> {
             }
         }
         self.order.push(position as u32);
+        self.growth += halfway.spike.len() + halfway.row.len();
+        self.wear += self.growth;
+    }
+
+    /// Whether the updates have by now slowed the solves by as much as factoring again would cost.
+    pub(crate) fn is_worn(&self) -> bool {
+        self.wear > self.renewal
     }
 
     pub(crate) fn copy_from(&mut self, other: &Self) {
@@ -231,5 +243,6 @@ impl Factors<Floats> {
         self.inverse_diagonal.clone_from(&other.inverse_diagonal);
         self.upper_columns.copy_from(&other.upper_columns);
         self.upper_rows.copy_from(&other.upper_rows);
+        (self.growth, self.wear, self.renewal) = (other.growth, other.wear, other.renewal);
     }
 }
