@@ -174,6 +174,30 @@ impl<'m> Restatement<'m> {
         self.model.columns().iter().map(|column| column.cost.numerator().clone()).collect()
     }
 
+    /// `form` on the columns alone, each activity replaced by its terms. A row with one bound would
+    /// leave the form without a range, where the columns' bounds give it one.
+    fn on_columns(&self, form: &[Integer]) -> Vec<Integer> {
+        let mut folded = form[..self.model.columns().len()].to_vec();
+        for (row, value) in self.activities(form) {
+            self.model.rows()[row]
+                .terms()
+                .iter()
+                .for_each(|term| folded[term.column.0] += value * term.coefficient.numerator());
+        }
+        folded
+    }
+
+    /// The rows whose activities are in `form`, with their coefficients.
+    fn activities<'f>(&self, form: &'f [Integer]) -> impl Iterator<Item = (usize, &'f Integer)> {
+        let columns = self.model.columns().len();
+        self.variables
+            .iter()
+            .zip(form)
+            .skip(columns)
+            .filter(|(_, value)| !value.is_zero())
+            .map(move |(index, value)| (index - columns, value))
+    }
+
     /// The range of `form` over the coordinates' bounds, less its value at the origin.
     fn range(&self, form: &[Integer]) -> Bounds {
         let end = |upper: bool| {
@@ -197,7 +221,9 @@ impl<'m> Restatement<'m> {
         let mut model = Model::new(Sense::Minimize);
         for (cost, form) in costs.iter().zip(&self.forms) {
             model.add_column(
-                Column::integer("").with_bounds(self.range(form)).with_cost(cost * &scale),
+                Column::integer("")
+                    .with_bounds(self.range(&self.on_columns(form)))
+                    .with_cost(cost * &scale),
             );
         }
         let mut formulas = Vec::new();
@@ -258,7 +284,9 @@ impl<'m> Restatement<'m> {
         {
             let terms = coordinates.iter().copied().zip(form.iter().cloned());
             steps.form(name, terms.chain([(Quantity::One, -dot(form, &self.origin))]));
-            steps.combine([(name, 1)]);
+            let activities =
+                self.activities(form).map(|(row, value)| (old.rows[row], value.clone()));
+            steps.combine(activities.chain([(name, Integer::ONE)]));
             state(&mut steps, name, &column.bounds);
         }
         // Multipliers that turn `sum weights_k lambda_k - target.v` into fixed quantities alone.

@@ -31,7 +31,7 @@ fn denominator(value: f64, limit: f64) -> Option<f64> {
 }
 
 /// The least `d <= limit` that makes every `d * value` nearly whole.
-pub(super) fn common_denominator(values: impl IntoIterator<Item = f64>, limit: f64) -> Option<f64> {
+pub(crate) fn common_denominator(values: impl IntoIterator<Item = f64>, limit: f64) -> Option<f64> {
     values
         .into_iter()
         .try_fold(1.0, |common, value| Some(common * denominator(common * value, limit / common)?))

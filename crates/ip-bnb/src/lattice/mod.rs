@@ -7,6 +7,8 @@ mod shape;
 
 use std::sync::Arc;
 
+use ip_model::Column;
+use ip_model::number::Signed;
 use ip_presolve::{Shape, reformulate};
 
 pub(crate) use shape::log_determinant;
@@ -38,7 +40,15 @@ impl<'a> LatticeSearch<'a> {
     fn start(&mut self) -> Result<(), Turn> {
         let stop = || self.problem.shared.should_stop();
         let block = if self.rank <= LARGEST_RANK_FOR_BLOCKS { BLOCK_SIZE } else { 2 };
-        let style = Style::Lattice { is_thin: !is_mostly_general(&self.problem.model) };
+        let model = &self.problem.model;
+        let is_priced = |column: &Column| match (&column.bounds.lower, &column.bounds.upper) {
+            (Some(_), Some(_)) => true,
+            (Some(_), None) => column.cost.is_positive(),
+            (None, upper) => upper.is_some() && column.cost.is_negative(),
+        };
+        let style = Style::Lattice {
+            is_thin: !is_mostly_general(model) || !model.columns().iter().all(is_priced),
+        };
         let shape = Shape::new(shape::estimate(&self.problem.model, &stop), block);
         let context = self.problem.context(self.problem.proof.as_ref(), &stop);
         let reduced = reformulate(&self.problem.model, &shape, &context).ok_or(Turn::GaveUp)?;

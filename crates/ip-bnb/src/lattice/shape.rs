@@ -5,13 +5,14 @@
 //! at which the entropy is `log |det B|`. The means and spreads there are the guess.
 
 use ip_model::number::to_f64;
-use ip_model::{Bounds, ColumnId, Model, RowId};
-use ip_simplex::{Budget, Simplex, Status, Stop, Variable};
+use ip_model::{Bounds, ColumnId, Model, RowId, Sense};
+use ip_simplex::{Budget, Ending, Simplex, Status, Stop, Variable};
 
 /// No spread is taken to be smaller than this, so that weights stay within reach of floats.
 const LEAST_SPREAD: f64 = 1e-3;
 /// The width of a variable that has neither bounds nor a price.
 const WIDEST: f64 = 1e5;
+const MOST_MEASURED: usize = 60;
 
 /// The entropy, mean and variance of `t` in `0..=width` with weights `exp(-rate * t)`.
 fn moments(rate: f64, width: f64) -> (f64, f64, f64) {
@@ -61,6 +62,30 @@ pub(crate) fn log_determinant(model: &Model, basis: &ip_simplex::Basis) -> f64 {
     if sum.is_finite() { sum } else { 0.0 }
 }
 
+/// The range of a column, or of a row's activity, over the LP; `None` if it seems to have no end.
+fn measure_width(model: &Model, variable: usize, stop: Stop<'_>) -> Option<f64> {
+    let mut probe = model.clone();
+    probe
+        .columns_mut()
+        .iter_mut()
+        .enumerate()
+        .for_each(|(index, column)| column.cost = u8::from(index == variable).into());
+    for term in variable
+        .checked_sub(model.columns().len())
+        .iter()
+        .flat_map(|&row| model.rows()[row].terms())
+    {
+        probe.columns_mut()[term.column.0].cost = term.coefficient.clone();
+    }
+    let least = |sense| {
+        probe.sense = sense;
+        let mut simplex = Simplex::new(&probe);
+        (!stop() && simplex.solve(Budget::default(), stop) == Ending::Optimal)
+            .then(|| simplex.objective())
+    };
+    [Sense::Maximize, Sense::Minimize].into_iter().map(least).sum::<Option<f64>>().map(f64::abs)
+}
+
 /// A centre and a spread for each column, and then for each row.
 pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
     let mut simplex = Simplex::new(model);
@@ -91,19 +116,29 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
             .zip(bounds.upper.as_ref())
             .map_or(WIDEST, |(l, u)| to_f64(&(u - l)).min(1e12))
     };
-    let widths: Vec<f64> = variables.iter().map(|variable| width(variable.0)).collect();
+    let mut widths: Vec<f64> = variables.iter().map(|variable| width(variable.0)).collect();
+    // The thin directions of a region without end are those of the variables that stay bounded.
+    if widths[..model.columns().len()].contains(&WIDEST) {
+        let unknown = widths
+            .iter_mut()
+            .enumerate()
+            .filter(|(index, width)| **width == WIDEST && variables[*index].3.abs() < 1e-9);
+        unknown.take(MOST_MEASURED).for_each(|(index, width)| {
+            *width = measure_width(model, index, stop).unwrap_or(WIDEST).min(WIDEST)
+        });
+    }
     let entropy = |cold: f64| -> f64 {
         let moving =
             variables.iter().zip(&widths).filter(|(variable, _)| variable.1 != Status::Basic);
         moving.map(|(variable, &width)| moments(cold * variable.3.abs(), width).0).sum()
     };
-    let wanted =
-        log_determinant(model, &basis) + std::env::var("EXTRA").map_or(2.0, |v| v.parse().unwrap());
+    let wanted = log_determinant(model, &basis) + 2.0;
     let (mut warm, mut cold) = (1e-15f64, 1e6f64);
     for _ in 0..14 {
         let middle = (warm * cold).sqrt();
         if entropy(middle) > wanted { warm = middle } else { cold = middle }
     }
+    let is_flat = variables.iter().all(|variable| variable.3.abs() < 1e-9);
     let guess =
         |(&(bounds, status, value, price), &width): (&(&Bounds, Status, f64, f64), &f64)| {
             let (_, mean, variance) = moments(cold * price.abs(), width);
@@ -114,6 +149,7 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
                 .map(|bound| (to_f64(bound) - value).abs())
                 .fold(WIDEST, f64::min);
             let (centre, spread) = match status {
+                Status::Basic if width == WIDEST && is_flat => (value, variance.sqrt()),
                 Status::Basic => (value, variance.sqrt().min(room + 1.0)),
                 Status::AtLower => (value + mean, variance.sqrt()),
                 Status::AtUpper => (value - mean, variance.sqrt()),

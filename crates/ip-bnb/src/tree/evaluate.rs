@@ -55,6 +55,7 @@ impl Worker<'_> {
                     if fractional.is_empty() || self.is_at_cutoff() {
                         return self.evaluate_exactly(node);
                     }
+                    self.try_group_bound(node, &fractional)?;
                     if let Choice::Branch { column, value, gains } =
                         self.choose_branch(&fractional, costs)?
                     {
@@ -95,6 +96,31 @@ impl Worker<'_> {
             );
         }
         solved
+    }
+
+    /// The group bound may take a fiftieth of the work, and more for each node that it closes.
+    fn try_group_bound(
+        &mut self,
+        node: &Node,
+        fractional: &[(ColumnId, f64)],
+    ) -> Result<(), Closed> {
+        let (relaxation, effort) = (&mut self.relaxation, &mut self.effort);
+        let earned =
+            effort.nodes / 50 + 2 * effort.group_closures * effort.nodes / effort.node_count.max(1);
+        let is_wanted = relaxation.formulation.problem.shared.options.cuts.group
+            && effort.group_bounds < earned
+            && crate::knob("gb", 1.0) > 0.0;
+        let has_room = (relaxation.threshold - relaxation.prices.safe.value).is_finite()
+            && node.branch.is_some();
+        let farthest = fractional
+            .iter()
+            .max_by(|a, b| (a.1 - a.1.round()).abs().total_cmp(&(b.1 - b.1.round()).abs()));
+        let Some(&(column, _)) = farthest.filter(|_| is_wanted && has_room) else { return Ok(()) };
+        let before = relaxation.work();
+        let result = relaxation.try_group_bound(column);
+        effort.group_bounds += relaxation.work() - before;
+        effort.group_closures += u64::from(result.is_err());
+        result
     }
 
     /// Whether the LP's objective seems no better than the incumbent's, though no safe bound says so.

@@ -6,6 +6,7 @@
 mod branching;
 mod evaluate;
 mod formulation;
+mod group_bound;
 mod node;
 mod pseudocosts;
 mod queue;
@@ -47,7 +48,8 @@ pub(crate) enum Style {
     Neighbourhood,
     /// A search on a reduced lattice basis, where cuts and roundings are of no use.
     Lattice {
-        /// Whether the region is a narrow box, where the last fractional column is the best branch.
+        /// Whether to branch on the last fractional column, the thinnest direction. That is best
+        /// in a narrow box, and ends where the region does not.
         is_thin: bool,
     },
 }

@@ -175,7 +175,7 @@ impl<'a> Relaxation<'a> {
         Err(Closed)
     }
 
-    fn log_multipliers(&mut self, prices: Option<&Prices>, with_objective: bool) {
+    pub(super) fn log_multipliers(&mut self, prices: Option<&Prices>, with_objective: bool) {
         if let Some(proof) = self.formulation.proof.as_ref().filter(|_| !self.is_exploring) {
             let multipliers = &prices.unwrap_or(&self.prices).safe.multipliers;
             let rows =

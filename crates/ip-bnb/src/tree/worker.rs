@@ -30,6 +30,9 @@ pub(super) struct Effort {
     pub(super) nodes: u64,
     pub(super) trials: u64,
     pub(super) heuristics: u64,
+    pub(super) group_bounds: u64,
+    /// Nodes that the group bound closed.
+    pub(super) group_closures: u64,
 }
 
 #[derive(Clone)]
