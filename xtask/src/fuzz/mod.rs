@@ -1,4 +1,4 @@
-//! `fuzz`: seeded cases, each on a thread that can panic or hang without ending the run.
+//! `fuzz`: seeded cases, on a thread that can panic or hang without ending the run.
 //!
 //! A case depends on its own number alone, so `--seed N --cases 1` repeats it. A failing one is
 //! shrunk for as long as it fails in the same way, and saved.
@@ -18,7 +18,9 @@ use crate::{Result, workspace};
 
 /// A case makes many solves, each of which may use its time limit before it counts as hung.
 const LIMITS_TO_A_HANG: u32 = 5;
-const LONGEST_SHRINKING: Duration = Duration::from_secs(20);
+const HANG: &str = "a hang";
+/// Shrinking ends after this many time limits.
+const LIMITS_TO_SHRINK: u32 = 6;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -80,66 +82,78 @@ fn fuzz<C: Case>(arguments: &Arguments) -> Result<usize> {
     let patience = Duration::try_from_secs_f64(arguments.time_limit)?;
     let folder = arguments.out.clone().unwrap_or_else(|| workspace::target().join("fuzz"));
     let (started, mut tried, mut failures) = (Instant::now(), 0, 0);
-    while tried < arguments.cases && failures < arguments.failures {
-        let seed = arguments.seed.wrapping_add(tried);
-        tried += 1;
-        let case = C::generate(&mut Rng::with_seed(seed));
-        let Some(fault) = guarded(&case, patience) else { continue };
-        let (case, fault) = shrink(case, fault, patience);
-        let (extension, content) = case.saved();
+    let (first, last) = (arguments.seed, arguments.cases);
+    let case = move |count: u64| C::generate(&mut Rng::with_seed(first.wrapping_add(count)));
+    while failures < arguments.failures {
+        let Some((passed, fault)) = first_fault((tried..last).map(case), patience) else {
+            tried = last;
+            break;
+        };
+        let count = tried + passed;
+        (tried, failures) = (count + 1, failures + 1);
+        let (smallest, fault) = shrink(case(count), fault, patience);
+        let ((extension, content), seed) = (smallest.saved(), first.wrapping_add(count));
         let path = folder.join(format!("{}-{seed}.{extension}", C::NAME));
         fs::create_dir_all(&folder)?;
         fs::write(&path, content)?;
-        println!(
-            "{}: {fault}\n  repeat it with: cargo xtask fuzz {} --seed {seed} --cases 1",
-            path.display(),
-            C::NAME
-        );
-        failures += 1;
+        println!("{}: {fault}", path.display());
+        println!("  repeat it with: cargo xtask fuzz {} --seed {seed} --cases 1", C::NAME);
     }
-    println!(
-        "{}: {tried} cases, {failures} failed, {:.1} s",
-        C::NAME,
-        started.elapsed().as_secs_f64()
-    );
+    let seconds = started.elapsed().as_secs_f64();
+    println!("{}: {tried} cases, {failures} failed, {seconds:.1} s", C::NAME);
     Ok(failures)
 }
 
-/// The case's fault, where a panic and a hang are faults too.
-fn guarded<C: Case>(case: &C, patience: Duration) -> Option<String> {
-    let ((sender, receiver), case) = (mpsc::channel(), case.clone());
-    let worker = thread::spawn(move || drop(sender.send(case.fault(patience))));
-    match receiver.recv_timeout(patience * LIMITS_TO_A_HANG) {
-        Ok(fault) => fault,
-        Err(RecvTimeoutError::Timeout) => Some("a hang".into()),
-        Err(RecvTimeoutError::Disconnected) => {
-            let panic = worker.join().err()?;
-            let message = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref().copied());
-            Some(format!("a panic: {}", message.unwrap_or_default()))
+/// How many cases pass before one fails, and its fault. A panic and a hang are faults too.
+fn first_fault<C: Case>(
+    cases: impl Iterator<Item = C> + Send + 'static,
+    patience: Duration,
+) -> Option<(u64, String)> {
+    let (sender, receiver) = mpsc::channel();
+    let worker = thread::spawn(move || {
+        // A failed send means that the case was given up as hung.
+        let mut faults = cases.map(|case| case.fault(patience));
+        faults.find(|it| it.is_some() || sender.send(()).is_err())?
+    });
+    let mut passed = 0;
+    loop {
+        match receiver.recv_timeout(patience * LIMITS_TO_A_HANG) {
+            Ok(()) => passed += 1,
+            Err(RecvTimeoutError::Timeout) => return Some((passed, HANG.into())),
+            Err(RecvTimeoutError::Disconnected) => break,
         }
     }
+    let fault = worker.join().unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        Some(format!("a panic: {}", message.or(panic.downcast_ref().copied()).unwrap_or_default()))
+    });
+    fault.map(|fault| (passed, fault))
 }
 
+fn guarded<C: Case>(case: &C, patience: Duration) -> Option<String> {
+    first_fault([case.clone()].into_iter(), patience).map(|(_, fault)| fault)
+}
+
+/// A hang is not shrunk, as each try could leave another thread running.
 fn shrink<C: Case>(mut case: C, mut fault: String, patience: Duration) -> (C, String) {
     let started = Instant::now();
     // Two faults are of one kind if they open with the same words.
     let kind = |fault: &str| fault.split(' ').take(2).collect::<String>();
-    loop {
-        let step = case.smaller().take_while(|_| started.elapsed() < LONGEST_SHRINKING).find_map(
-            |smaller| {
+    while fault != HANG {
+        let step = case
+            .smaller()
+            .take_while(|_| started.elapsed() < patience * LIMITS_TO_SHRINK)
+            .find_map(|smaller| {
                 let found =
                     guarded(&smaller, patience).filter(|found| kind(found) == kind(&fault))?;
                 Some((smaller, found))
-            },
-        );
+            });
         match step {
             Some(smaller) => (case, fault) = smaller,
-            None => return (case, fault),
+            None => break,
         }
     }
+    (case, fault)
 }
 
 #[cfg(test)]
