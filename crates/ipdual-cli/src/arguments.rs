@@ -143,8 +143,8 @@ pub(crate) struct Bound {
     #[command(flatten)]
     pub(crate) common: Common,
     /// How to choose the multipliers
-    #[arg(long, value_enum, default_value_t = Dual::PrimalDual)]
-    pub(crate) method: Dual,
+    #[arg(long, value_enum, default_value_t = Multipliers::PrimalDual)]
+    pub(crate) method: Multipliers,
     /// Draw the bound against the shortest routes solved
     #[arg(long, value_name = "FILE.svg")]
     pub(crate) plot: Option<PathBuf>,
@@ -172,8 +172,8 @@ pub(crate) struct Sweep {
     #[arg(long, value_name = "S", value_parser = number::parse, allow_hyphen_values = true, default_value = "1")]
     pub(crate) step: Rational,
     /// How to choose the multipliers
-    #[arg(long, value_enum, default_value_t = Dual::PrimalDual)]
-    pub(crate) method: Dual,
+    #[arg(long, value_enum, default_value_t = Multipliers::PrimalDual)]
+    pub(crate) method: Multipliers,
     /// Draw the three values against the right-hand side
     #[arg(long, value_name = "FILE.svg")]
     pub(crate) plot: Option<PathBuf>,
@@ -206,13 +206,13 @@ pub(crate) enum Cut {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Dual {
+pub(crate) enum Multipliers {
     PrimalDual,
     Ascent,
     Generalized,
 }
 
-impl Dual {
+impl Multipliers {
     pub(crate) fn options(self) -> BoundOptions<'static> {
         let mut options = BoundOptions::default();
         options.method = match self {

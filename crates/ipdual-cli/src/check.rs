@@ -47,9 +47,7 @@ pub(crate) fn run(arguments: &Check) -> Result<(), Failure> {
         certificate::check(model, bytes.chain(file)).map_or_else(rejected, verified)
     } else {
         // The reader refuses what is past its limit, so it needs no more than one byte beyond.
-        file.take(ipdual::MAX_INPUT_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?;
+        file.take(ipdual::MAX_INPUT_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         model.read_solution(&bytes, &name)?.map_or_else(no_point, |point| audit(model, &point))
     };
     if common.json {

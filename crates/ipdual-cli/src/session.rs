@@ -33,7 +33,7 @@ impl Session {
         let handler = move || {
             cancel.cancel();
             if first.get_or_insert_with(Instant::now).elapsed() > SECOND_INTERRUPT_AFTER {
-                #[expect(clippy::exit, reason = "the user will not wait for the main thread")]
+                #[allow(clippy::exit, reason = "the user will not wait for the main thread")]
                 std::process::exit(INTERRUPTED);
             }
         };

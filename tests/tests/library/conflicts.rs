@@ -49,8 +49,9 @@ fn conflicts_are_minimal() {
         for index in 0..conflict.requirements.len() {
             let mut rest = conflict.requirements.clone();
             rest.remove(index);
-            let point = outcome(&rest).solution().expect(&text).values.clone();
-            assert!(only(&model, &rest).is_feasible(&point));
+            let (part, outcome) = (only(&model, &rest), outcome(&rest));
+            let is_met = outcome.solution().is_some_and(|it| part.is_feasible(&it.values));
+            assert!(is_met, "{outcome:?}\n{}", lp_text(&part));
         }
     }
     assert!(conflicts > 20);

@@ -84,6 +84,13 @@ pub(crate) fn run(arguments: &Arguments) -> Result {
             let run = bench.run(solver, &path, &translation)?;
             let grade = match answer.grade(&run.verdict) {
                 Grade::Solved if run.seconds > arguments.time_limit => Grade::Unsolved,
+                // These two are given finite domains, in which nothing is unbounded.
+                Grade::Wrong
+                    if answer == Answer::Unbounded
+                        && matches!(solver, Solver::CpSat | Solver::Microlp) =>
+                {
+                    Grade::Unsolved
+                }
                 grade => grade,
             };
             if arguments.trust_ipdual && solver == Solver::Ipdual && answer == Answer::Unknown {

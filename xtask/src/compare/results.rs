@@ -94,7 +94,8 @@ pub(super) fn plot(records: &[Record], solvers: &[Solver], limit: f64, path: &Pa
         .build_cartesian_2d((first..limit).log_scale(), 0..models + 1)?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .max_light_lines(1)
+        .light_line_style(TRANSPARENT)
         .bold_line_style(BLACK.mix(0.1))
         .label_style((FONT, 16))
         .x_label_formatter(&|seconds| (*seconds as f32).to_string())
