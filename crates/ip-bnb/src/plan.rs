@@ -4,8 +4,8 @@
 //! are congruences favour the group. All else is the tree's. A wrong guess costs a constant factor,
 //! since the tree always has a seat.
 
-use ip_model::Model;
-use ip_model::number::to_f64;
+use ip_model::number::{Signed, to_f64};
+use ip_model::{Column, Model};
 use ip_simplex::{Budget, Simplex, Status};
 
 use crate::Method;
@@ -82,13 +82,11 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
         _ => vec![leader(Kind::Tree)],
     };
     // Branching on columns need not end where they have no bounds, whatever method was asked for.
-    let is_open =
-        |column: &ip_model::Column| column.bounds.lower.is_none() || column.bounds.upper.is_none();
-    if problem.shared.options.method != Method::Auto
-        && problem.is_pure_integer()
-        && model.columns().iter().any(is_open)
-    {
-        seats.push(Seat { entry: 2e7 + lattice(0.0).entry, ..lattice(0.04) });
+    if model.columns().iter().any(|column| column.is_integer() && !is_confined(column)) {
+        match seats.iter_mut().find(|seat| matches!(seat.kind, Kind::Lattice)) {
+            Some(seat) => seat.share = seat.share.max(0.3),
+            None => seats.push(lattice(0.3)),
+        }
     }
     seats.retain(|seat| !matches!(seat.kind, Kind::Lattice) || coordinates <= LARGEST_LATTICE);
     seats
@@ -110,7 +108,7 @@ fn has_large_entries(problem: &Problem<'_>) -> bool {
 
 /// Whether most columns have more than a few values.
 pub(crate) fn is_mostly_general(model: &Model) -> bool {
-    let is_narrow = |column: &&ip_model::Column| {
+    let is_narrow = |column: &&Column| {
         column
             .bounds
             .lower
@@ -123,4 +121,13 @@ pub(crate) fn is_mostly_general(model: &Model) -> bool {
 
 fn is_dense(model: &Model) -> bool {
     2 * model.nonzeros() >= model.rows().len() * model.columns().len()
+}
+
+/// Whether the column's bounds, or its cost and one bound, keep it from growing for ever.
+pub(crate) fn is_confined(column: &Column) -> bool {
+    match (&column.bounds.lower, &column.bounds.upper) {
+        (Some(_), Some(_)) => true,
+        (Some(_), None) => column.cost.is_positive(),
+        (None, upper) => upper.is_some() && column.cost.is_negative(),
+    }
 }

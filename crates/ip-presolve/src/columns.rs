@@ -1,12 +1,16 @@
-//! Reductions that look at one column: integers in disguise, slacks, and columns that no row holds
-//! back from their cheaper bound.
+//! Reductions that look at one column: integers in disguise, columns that an equality defines, and
+//! columns that no row holds back from their cheaper bound.
 
-use ip_model::number::Signed;
-use ip_model::{Bounds, Integer, Rational};
+use ip_model::number::{Abs, Signed};
+use ip_model::{Bounds, Rational};
 
 use crate::Side;
-use crate::reduction::Formula;
-use crate::workspace::{Halt, Workspace};
+use crate::workspace::{Halt, WorkColumn, Workspace};
+
+/// Up to this many columns, fill is no reason to keep a continuous column in an equality.
+const LARGEST_PURIFIED: usize = 60;
+/// Larger coefficients would spread into other rows, and hurt the LP's accuracy.
+const LARGEST_PIVOT: u32 = 1000;
 
 /// How the live rows use a column.
 #[derive(Clone, Copy, Default)]
@@ -25,31 +29,66 @@ impl Workspace<'_, '_> {
     }
 
     pub(crate) fn reduce_columns(&mut self) -> Result<(), Halt> {
-        let usage = self.usage();
+        let mut usage = self.usage();
         if self.log.is_none() {
             for (column, usage) in usage.iter().enumerate() {
                 self.fix_if_unopposed(column, usage)?;
             }
         }
+        // Branching cannot end on integers without bounds, unless the lattice sees their equations.
+        let is_open = |column: &WorkColumn| {
+            column.is_integer && (column.bounds.lower.is_none() || column.bounds.upper.is_none())
+        };
+        let wants_pure_rows =
+            self.columns.len() <= LARGEST_PURIFIED && self.columns.iter().any(is_open);
         for row in 0..self.rows.len() {
-            if self.rows[row].bounds.fixed().is_none() {
-                continue;
+            if self.rows[row].bounds.fixed().is_some() {
+                self.use_equality(row, &mut usage, wants_pure_rows)?;
             }
-            let is_continuous =
-                |&place: &usize| !self.columns[self.rows[row].terms[place].0].is_integer;
-            let continuous: Vec<usize> =
-                (0..self.rows[row].terms.len()).filter(is_continuous).collect();
-            let is_slack = |&&place: &&usize| {
-                let column = self.rows[row].terms[place].0;
-                usage[column].rows == 1 && self.columns[column].bounds.fixed().is_none()
-            };
-            if let Some(&place) = continuous.iter().find(is_slack) {
-                self.substitute_slack(row, place)?;
-            } else if let [place] = continuous[..] {
-                self.mark_if_integer(row, place)?;
+            if row % 256 == 0 {
+                self.poll()?;
             }
         }
-        self.poll()
+        Ok(())
+    }
+
+    /// Removes a column through the equality, or finds that its one continuous column is whole.
+    fn use_equality(
+        &mut self,
+        row: usize,
+        usage: &mut [Usage],
+        wants_pure_rows: bool,
+    ) -> Result<(), Halt> {
+        let terms = &self.rows[row].terms;
+        let data = |place: usize| &self.columns[terms[place].0];
+        let continuous: Vec<usize> =
+            (0..terms.len()).filter(|&place| !data(place).is_integer).collect();
+        let is_whole = self.rows[row].bounds.fixed().is_some_and(Rational::is_int);
+        let removable = match terms.len() {
+            2 if continuous.is_empty() && is_whole => {
+                (0..2).filter(|&place| (&terms[place].1).abs().is_one()).collect()
+            }
+            _ => continuous.clone(),
+        };
+        let is_tame = terms.iter().all(|(_, value)| value.abs() < LARGEST_PIVOT.into());
+        let is_cheap = |&place: &usize| {
+            usage[terms[place].0].rows == 1 || wants_pure_rows || (terms.len() == 2 && is_tame)
+        };
+        let candidates = removable
+            .into_iter()
+            .filter(|&place| data(place).bounds.fixed().is_none())
+            .filter(is_cheap);
+        match (candidates.min_by_key(|&place| usage[terms[place].0].rows), &continuous[..]) {
+            (Some(place), _) => {
+                let others = usage[terms[place].0].rows - 1;
+                terms.iter().for_each(|(column, _)| {
+                    usage[*column].rows = usage[*column].rows.saturating_add(others)
+                });
+                self.substitute(row, place)
+            }
+            (None, &[place]) => self.mark_if_integer(row, place),
+            (None, _) => Ok(()),
+        }
     }
 
     fn usage(&self) -> Vec<Usage> {
@@ -130,38 +169,5 @@ impl Workspace<'_, '_> {
             self.log = Some(log);
         }
         Ok(())
-    }
-
-    /// A continuous column that is in one equality alone is that row's slack: its bounds become the
-    /// row's, and its cost is spread over the row's other columns.
-    fn substitute_slack(&mut self, index: usize, place: usize) -> Result<(), Halt> {
-        let row = &mut self.rows[index];
-        let Some(total) = row.bounds.fixed().cloned() else { return Ok(()) };
-        let (slack, coefficient) = row.terms.remove(place);
-        let column = &mut self.columns[slack];
-        column.is_substituted = true;
-        let rest =
-            |bound: &Option<Rational>| bound.as_ref().map(|bound| &total - bound * &coefficient);
-        let (lower, upper) = (rest(&column.bounds.upper), rest(&column.bounds.lower));
-        row.bounds = if coefficient.is_positive() {
-            Bounds { lower, upper }
-        } else {
-            Bounds { lower: upper, upper: lower }
-        };
-        row.is_stale = true;
-
-        let price = std::mem::take(&mut column.cost) / &coefficient;
-        self.objective_shift += &price * &total;
-        row.terms.iter().for_each(|(other, value)| self.columns[*other].cost -= &price * value);
-        let share = |(other, value): &(usize, Integer)| {
-            (*other, Rational::from_parts_signed(-value, coefficient.clone()))
-        };
-        let terms = row.terms.iter().map(share).collect();
-        self.formulas.push(Formula { column: slack, constant: total / &coefficient, terms });
-        if let Some(log) = &mut self.log {
-            log.objective_link.push((log.proof.rows[index], -price));
-            log.rewrite(index, &row.terms, Rational::ONE, &row.bounds);
-        }
-        self.check_row(index, "removing a slack")
     }
 }

@@ -6,8 +6,9 @@ mod equalities;
 mod probing;
 mod reduction;
 mod reformulate;
-mod row_space;
+
 mod rows;
+mod substitution;
 mod workspace;
 
 pub use domain::{Change, Conflict, Domain, Side};

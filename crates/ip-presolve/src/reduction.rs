@@ -87,7 +87,7 @@ pub struct Undo {
 impl Undo {
     /// The given model's values for the reduced model's `values`. Missing values are zero.
     pub fn expand(&self, values: &[Rational]) -> Vec<Rational> {
-        let size = self.places.last().map_or(0, |last| last + 1).max(self.column_count);
+        let size = self.places.iter().map(|place| place + 1).fold(self.column_count, usize::max);
         let mut expanded = vec![Rational::ZERO; size];
         self.places.iter().zip(values).for_each(|(&place, value)| expanded[place] = value.clone());
         for formula in self.formulas.iter().rev() {

@@ -25,7 +25,7 @@ pub(crate) struct WorkColumn {
     pub(crate) is_integer: bool,
     /// Whether a formula gives its value.
     pub(crate) is_substituted: bool,
-    /// The rows that it was in at the start.
+    /// Every row that it is in, and some that it has left.
     pub(crate) rows: Vec<u32>,
 }
 

@@ -7,14 +7,13 @@ mod shape;
 
 use std::sync::Arc;
 
-use ip_model::Column;
-use ip_model::number::Signed;
+use ip_model::Model;
 use ip_presolve::{Shape, reformulate};
 
 pub(crate) use shape::log_determinant;
 
 use crate::Argument;
-use crate::plan::is_mostly_general;
+use crate::plan::{is_confined, is_mostly_general};
 use crate::portfolio::{Search, Turn};
 use crate::problem::{Derived, Problem, Scope};
 use crate::tree::{Style, Tree};
@@ -29,31 +28,30 @@ pub(crate) struct LatticeSearch<'a> {
     rank: usize,
 }
 
+fn integer_count(model: &Model) -> usize {
+    model.columns().iter().filter(|column| column.is_integer()).count()
+}
+
 impl<'a> LatticeSearch<'a> {
-    /// `problem` must be pure integer.
     pub(crate) fn new(problem: Arc<Problem<'a>>) -> Self {
-        let equalities =
-            problem.model.rows().iter().filter(|row| row.bounds.fixed().is_some()).count();
-        Self { rank: problem.model.columns().len().saturating_sub(equalities), problem, tree: None }
+        Self { rank: integer_count(&problem.model), problem, tree: None }
     }
 
     fn start(&mut self) -> Result<(), Turn> {
         let stop = || self.problem.shared.should_stop();
         let block = if self.rank <= LARGEST_RANK_FOR_BLOCKS { BLOCK_SIZE } else { 2 };
         let model = &self.problem.model;
-        let is_priced = |column: &Column| match (&column.bounds.lower, &column.bounds.upper) {
-            (Some(_), Some(_)) => true,
-            (Some(_), None) => column.cost.is_positive(),
-            (None, upper) => upper.is_some() && column.cost.is_negative(),
-        };
         let style = Style::Lattice {
-            is_thin: !is_mostly_general(model) || !model.columns().iter().all(is_priced),
+            is_thin: !is_mostly_general(model) || !model.columns().iter().all(is_confined),
         };
         let shape = Shape::new(shape::estimate(&self.problem.model, &stop), block);
         let context = self.problem.context(self.problem.proof.as_ref(), &stop);
         let reduced = reformulate(&self.problem.model, &shape, &context).ok_or(Turn::GaveUp)?;
         match self.problem.child(Scope::Whole, reduced) {
-            Derived::Problem(problem) => self.tree = Some(Tree::new(problem, style)),
+            Derived::Problem(problem) => {
+                (self.rank, self.tree) =
+                    (integer_count(&problem.model), Some(Tree::new(problem, style)))
+            }
             Derived::Closed => return Err(Turn::Proved(self.argument())),
             Derived::Stopped => return Err(Turn::Paused),
         }

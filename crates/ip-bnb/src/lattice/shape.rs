@@ -13,6 +13,7 @@ const LEAST_SPREAD: f64 = 1e-3;
 /// The width of a variable that has neither bounds nor a price.
 const WIDEST: f64 = 1e5;
 const MOST_MEASURED: usize = 60;
+static UNKNOWN: Bounds = Bounds::FREE;
 
 /// The entropy, mean and variance of `t` in `0..=width` with weights `exp(-rate * t)`.
 fn moments(rate: f64, width: f64) -> (f64, f64, f64) {
@@ -62,7 +63,7 @@ pub(crate) fn log_determinant(model: &Model, basis: &ip_simplex::Basis) -> f64 {
     if sum.is_finite() { sum } else { 0.0 }
 }
 
-/// The range of a column, or of a row's activity, over the LP; `None` if it seems to have no end.
+/// The range of a column, or of a row's integer part, over the LP; `None` if it seems to have no end.
 fn measure_width(model: &Model, variable: usize, stop: Stop<'_>) -> Option<f64> {
     let mut probe = model.clone();
     probe
@@ -75,7 +76,10 @@ fn measure_width(model: &Model, variable: usize, stop: Stop<'_>) -> Option<f64> 
         .iter()
         .flat_map(|&row| model.rows()[row].terms())
     {
-        probe.columns_mut()[term.column.0].cost = term.coefficient.clone();
+        let column = &mut probe.columns_mut()[term.column.0];
+        if column.is_integer() {
+            column.cost = term.coefficient.clone();
+        }
     }
     let least = |sense| {
         probe.sense = sense;
@@ -108,7 +112,18 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
             simplex.reduced_cost(Variable::Row(RowId(i))),
         )
     });
-    let variables: Vec<(&Bounds, Status, f64, f64)> = columns.chain(rows).collect();
+    let mut variables: Vec<(&Bounds, Status, f64, f64)> = columns.chain(rows).collect();
+    // The coordinate of a mixed row is its integer part, which has neither bounds nor a price.
+    let is_mixed = |row: &ip_model::Row| {
+        row.terms().iter().any(|term| !model.columns()[term.column.0].is_integer())
+    };
+    for (variable, _) in variables[model.columns().len()..]
+        .iter_mut()
+        .zip(model.rows())
+        .filter(|(_, row)| is_mixed(row))
+    {
+        *variable = (&UNKNOWN, Status::AtLower, 0.0, 0.0);
+    }
     let width = |bounds: &Bounds| {
         bounds
             .lower

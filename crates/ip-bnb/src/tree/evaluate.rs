@@ -110,8 +110,7 @@ impl Worker<'_> {
         let is_wanted = relaxation.formulation.problem.shared.options.cuts.group
             && effort.group_bounds < earned
             && crate::knob("gb", 1.0) > 0.0;
-        let has_room = (relaxation.threshold - relaxation.prices.safe.value).is_finite()
-            && node.branch.is_some();
+        let has_room = relaxation.threshold.is_finite() && node.branch.is_some();
         let farthest = fractional
             .iter()
             .max_by(|a, b| (a.1 - a.1.round()).abs().total_cmp(&(b.1 - b.1.round()).abs()));

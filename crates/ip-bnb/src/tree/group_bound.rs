@@ -7,8 +7,9 @@
 use ip_group::table::{Step, Table};
 use ip_group::{Group, Limits, Packing};
 use ip_model::ColumnId;
+use ip_simplex::SafeBound;
 
-use super::relaxation::{Closed, LARGEST_BRANCH, Relaxation};
+use super::relaxation::{Closed, LARGEST_BRANCH, Relaxation, combine};
 use crate::cuts::common_denominator;
 
 const LARGEST_DENOMINATOR: f64 = 1e6;
@@ -49,8 +50,11 @@ impl Routes {
 impl Relaxation<'_> {
     /// Tries the quotient of `column`'s row. The prices must be those of the current basis.
     pub(super) fn try_group_bound(&mut self, column: ColumnId) -> Result<(), Closed> {
-        let Some((multipliers, order)) = self.congruence(column) else { return Ok(()) };
-        if self.has_route(&multipliers, order) != Some(false) {
+        let Some((prices, (multipliers, order))) = self.prices.clone().zip(self.congruence(column))
+        else {
+            return Ok(());
+        };
+        if self.has_route(&prices.safe, &multipliers, order) != Some(false) {
             return Ok(());
         }
         self.log(|proof, steps| {
@@ -58,9 +62,7 @@ impl Relaxation<'_> {
                 multipliers.iter().map(|&(row, multiplier)| (proof.rows[row], multiplier)),
             );
             steps.congruence(order);
-        });
-        self.log_multipliers(None, true);
-        self.log(|_, steps| {
+            combine(proof, steps, &prices.safe, true);
             steps.table(0, []);
             steps.route(0);
         });
@@ -74,7 +76,7 @@ impl Relaxation<'_> {
         let denominator = common_denominator(row.iter().map(|term| term.1), LARGEST_DENOMINATOR)?;
         let order = (2..=LARGEST_ORDER.min(denominator as i64))
             .rev()
-            .find(|order| denominator as u32 % *order as u32 == 0)?;
+            .find(|order| (denominator as u32).is_multiple_of(*order as u32))?;
         let reduced = row
             .iter()
             .map(|&(row, y)| (row.0, ((y * denominator).round() as i64).rem_euclid(order)));
@@ -82,8 +84,13 @@ impl Relaxation<'_> {
     }
 
     /// Whether some route fits the room; `None` if the rows are not all of modest integers.
-    fn has_route(&mut self, multipliers: &[(usize, i64)], order: i64) -> Option<bool> {
-        let (formulation, safe) = (&self.formulation, &self.prices.safe);
+    fn has_route(
+        &mut self,
+        safe: &SafeBound,
+        multipliers: &[(usize, i64)],
+        order: i64,
+    ) -> Option<bool> {
+        let formulation = &self.formulation;
         // Rounded so that costs come out too low, and the room too large.
         let units_per_cost = ROOM as f64 / ((self.threshold - safe.value) * (1.0 + 1e-9) + 1e-100);
         let mut routes = Routes { order, target: 0, steps: Vec::new(), units_per_cost };

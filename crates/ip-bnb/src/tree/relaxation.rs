@@ -33,10 +33,11 @@ pub(crate) enum Solved {
     Stopped,
 }
 
-/// A safe bound with the bounds that its slopes start from, for fixing by reduced cost.
-#[derive(Clone, Default)]
-pub(crate) struct Prices {
-    pub(crate) safe: SafeBound,
+/// A finite safe bound on the objective, with the bounds that its slopes start from. Only
+/// [`Relaxation::use_bound`] makes one, so a proof of infeasibility is never taken for it.
+#[derive(Clone)]
+pub(super) struct Prices {
+    pub(super) safe: SafeBound,
     anchors: Vec<f64>,
 }
 
@@ -45,7 +46,10 @@ pub(crate) struct Relaxation<'a> {
     pub(crate) formulation: Arc<Formulation<'a>>,
     pub(crate) simplex: Simplex,
     pub(crate) domain: Domain,
-    pub(crate) prices: Prices,
+    /// Those of the last [`use_bound`](Self::use_bound), if its bound was finite.
+    pub(super) prices: Option<Arc<Prices>>,
+    /// The last proof attempted, of either kind.
+    attempt: SafeBound,
     pub(crate) steps: Steps,
     /// While a heuristic explores, nothing is proved and nothing logged.
     pub(crate) is_exploring: bool,
@@ -64,7 +68,8 @@ impl<'a> Relaxation<'a> {
             domain: Domain::new(&formulation.model),
             other_work: 150 * (formulation.model.nonzeros() + formulation.costs.len()) as u64,
             formulation: Arc::new(formulation),
-            prices: Prices::default(),
+            prices: None,
+            attempt: SafeBound::default(),
             steps: Steps::default(),
             is_exploring: false,
             threshold: f64::INFINITY,
@@ -147,10 +152,8 @@ impl<'a> Relaxation<'a> {
         loop {
             match self.simplex.solve(Budget::new(iterations, cutoff), &|| shared.should_stop()) {
                 Ending::Infeasible | Ending::Cutoff if self.is_exploring => return Err(Closed),
-                Ending::Infeasible if self.simplex.prove_infeasible(&mut self.prices.safe) => {
-                    self.log_multipliers(None, false);
-                    self.log(|_, steps| steps.refute());
-                    return Err(Closed);
+                Ending::Infeasible if self.simplex.prove_infeasible(&mut self.attempt) => {
+                    return Err(self.close_by_attempt(false));
                 }
                 Ending::Cutoff => {
                     self.prove_bound()?;
@@ -165,48 +168,45 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Computes the safe bound of the current basis, and closes the node if it suffices.
-    pub(crate) fn prove_bound(&mut self) -> Result<f64, Closed> {
-        self.simplex.prove_bound(&mut self.prices.safe);
-        if self.prices.safe.value <= self.threshold {
-            return Ok(self.prices.safe.value);
+    fn prove_bound(&mut self) -> Result<f64, Closed> {
+        self.simplex.prove_bound(&mut self.attempt);
+        if self.attempt.value <= self.threshold {
+            Ok(self.attempt.value)
+        } else {
+            Err(self.close_by_attempt(true))
         }
-        self.log_multipliers(None, true);
-        self.log(|_, steps| steps.refute());
-        Err(Closed)
     }
 
-    pub(super) fn log_multipliers(&mut self, prices: Option<&Prices>, with_objective: bool) {
-        if let Some(proof) = self.formulation.proof.as_ref().filter(|_| !self.is_exploring) {
-            let multipliers = &prices.unwrap_or(&self.prices).safe.multipliers;
-            let rows =
-                multipliers.iter().map(|&(row, multiplier)| (proof.rows[row.0], -multiplier));
-            self.steps.combine(rows.chain([(proof.objective, f64::from(with_objective))]));
-        }
+    fn close_by_attempt(&mut self, with_objective: bool) -> Closed {
+        let attempt = std::mem::take(&mut self.attempt);
+        self.log(|proof, steps| {
+            combine(proof, steps, &attempt, with_objective);
+            steps.refute();
+        });
+        self.attempt = attempt;
+        Closed
     }
 
     /// Proves the current basis's bound, states it, and fixes columns by their reduced costs.
     pub(crate) fn use_bound(&mut self) -> Result<f64, Closed> {
         let bound = self.prove_bound()?;
-        let mut prices = std::mem::take(&mut self.prices);
-        prices.anchors.clear();
-        if bound.is_finite() {
-            prices.anchors.extend(self.formulation.integers.iter().map(|&column| {
-                let (lower, upper) = self.domain.bounds(column);
-                if prices.safe.slopes[column.0] > 0.0 { lower } else { upper }
-            }));
-        }
-        let result = self.fix_by_prices(&prices);
-        self.prices = prices;
-        result.map(|()| bound)
+        let anchor = |&column: &ColumnId| {
+            let (lower, upper) = self.domain.bounds(column);
+            if self.attempt.slopes[column.0] > 0.0 { lower } else { upper }
+        };
+        let price = || Prices {
+            safe: self.attempt.clone(),
+            anchors: self.formulation.integers.iter().map(anchor).collect(),
+        };
+        self.prices = bound.is_finite().then(price).map(Arc::new);
+        self.fix_by_prices(self.prices.clone().as_deref()).map(|()| bound)
     }
 
     /// No column can move so far from its anchor that the bound passes the threshold.
-    pub(crate) fn fix_by_prices(&mut self, prices: &Prices) -> Result<(), Closed> {
+    pub(super) fn fix_by_prices(&mut self, prices: Option<&Prices>) -> Result<(), Closed> {
+        let Some(prices) = prices else { return self.impose([]) };
         let bound = prices.safe.value;
-        if !bound.is_finite() {
-            return self.impose([]);
-        }
-        self.log_multipliers(Some(prices), true);
+        self.log(|proof, steps| combine(proof, steps, &prices.safe, true));
         self.log(|proof, steps| steps.bound(proof.objective, Relation::AtLeast, bound));
         if bound > self.threshold {
             self.log(|_, steps| steps.refute());
@@ -296,4 +296,15 @@ impl<'a> Relaxation<'a> {
 pub(super) fn intersect(bounds: &mut Bounds, other: Bounds) {
     bounds.lower = bounds.lower.take().max(other.lower);
     bounds.upper = bounds.upper.take().into_iter().chain(other.upper).min();
+}
+
+/// Sets the certificate's identity to the one behind `safe`.
+pub(super) fn combine(
+    proof: &Proof<'_>,
+    steps: &mut Steps,
+    safe: &SafeBound,
+    with_objective: bool,
+) {
+    let rows = safe.multipliers.iter().map(|&(row, multiplier)| (proof.rows[row.0], -multiplier));
+    steps.combine(rows.chain([(proof.objective, f64::from(with_objective))]));
 }

@@ -41,7 +41,7 @@ pub(super) struct Worker<'a> {
     pub(super) heuristics: Heuristics,
     pub(super) style: Style,
     pub(super) effort: Effort,
-    root_prices: Arc<Prices>,
+    root_prices: Option<Arc<Prices>>,
     /// The threshold that the root's bounds were last fixed for.
     root_threshold: f64,
     root_mark: usize,
@@ -52,7 +52,7 @@ pub(super) struct Worker<'a> {
 impl<'a> Worker<'a> {
     pub(super) fn new(relaxation: Relaxation<'a>, heuristics: Heuristics, style: Style) -> Self {
         Self {
-            root_prices: Arc::new(relaxation.prices.clone()),
+            root_prices: relaxation.prices.clone(),
             root_threshold: relaxation.threshold,
             root_mark: relaxation.domain.mark(),
             path: Vec::new(),
@@ -236,7 +236,7 @@ impl<'a> Worker<'a> {
         self.root_threshold = self.relaxation.threshold;
         self.relaxation.domain.limit_objective(self.root_threshold);
         let had_witness = self.relaxation.holds_witness();
-        let result = self.relaxation.fix_by_prices(&self.root_prices);
+        let result = self.relaxation.fix_by_prices(self.root_prices.as_deref());
         if had_witness && (result.is_err() || !self.relaxation.holds_witness()) {
             self.relaxation
                 .formulation

@@ -93,11 +93,19 @@ impl<C: Cost> Routes<C> {
     /// Tries every route of the generators not stored. `None` if `allowance` steps do not settle it.
     fn meet(&mut self, target: u128, prefix: usize, gap: &C, allowance: u64) -> Option<bool> {
         let stored = self.stored.min(prefix);
-        let arrives = |(element, left): &(u128, C)| {
-            self.store.label(*element, stored).is_some_and(|label| label.cost <= *left)
+        // While nothing is stored, the first generator's steps are solved for.
+        let solved = self.moves[..prefix].first().filter(|_| stored == 0);
+        let arrives = |(element, left): &(u128, C)| match solved {
+            Some(first) => self.group.quotient(*element, first.element).is_some_and(|steps| {
+                steps <= first.steps.into()
+                    && steps * first.cost.clone().into() <= left.clone().into()
+            }),
+            None => self.store.label(*element, stored).is_some_and(|label| label.cost <= *left),
         };
-        let mut moves: Vec<_> =
-            self.moves[stored..prefix].iter().filter(|it| it.steps > 0).collect();
+        let mut moves: Vec<_> = self.moves[stored.max(solved.iter().len())..prefix]
+            .iter()
+            .filter(|it| it.steps > 0)
+            .collect();
         moves.sort_by_key(|it| &it.cost);
         let (start, mut work) = ((target, gap.clone()), (prefix - stored) as u64);
         let mut found = arrives(&start);
@@ -119,7 +127,7 @@ impl<C: Cost> Routes<C> {
                 }
             }
         }
-        self.searching_work += work;
+        self.searching_work += if solved.is_some() { 16 * work } else { work };
         (found || stack.is_empty()).then_some(found)
     }
 }
@@ -131,17 +139,21 @@ impl<C: Cost> Search for Routes<C> {
             while self.stored < prefix
                 && !self.store.is_full()
                 && self.storing_work < 2 * self.searching_work
+                && (self.stored > 0
+                    || self.moves[0].steps < self.searching_work.min(1 << 23).into())
             {
                 self.store_next();
             }
-            let allowance =
-                if self.store.is_full() { MAX_SEARCH_STEPS } else { self.storing_work + 256 };
+            let is_last =
+                self.store.is_full() || (self.stored == 0 && self.searching_work > 1 << 23);
+            let so_far =
+                if self.stored == 0 { self.searching_work / 16 } else { self.storing_work };
+            let allowance = if is_last { MAX_SEARCH_STEPS } else { so_far + 256 };
             match self.meet(target, prefix, &gap, allowance) {
                 Some(found) => return Ok(found),
-                None => require(
-                    !self.store.is_full(),
-                    "the search for a route is past the limit of 2^30 steps",
-                )?,
+                None => {
+                    require(!is_last, "the search for a route is past the limit of 2^30 steps")?
+                }
             }
         }
     }

@@ -19,6 +19,7 @@ pub(super) trait Cost:
     + Default
     + Ord
     + TryFrom<Integer>
+    + Into<Integer>
     + for<'a> Add<&'a Self, Output = Self>
     + for<'a> Sub<&'a Self, Output = Self>
 {
@@ -44,6 +45,28 @@ impl Group {
             Ok(narrow::<u128>(residue.rem_euclid(Integer::from(*modulus)).into())? << shift)
         };
         residues.iter().zip(&self.fields).map(field).sum()
+    }
+
+    /// The least `k >= 0` with `k * step = element`, if there is one.
+    pub(super) fn quotient(&self, element: u128, step: u128) -> Option<Integer> {
+        let (mut least, mut period) = (Integer::ZERO, Integer::ONE);
+        for &(shift, mask, modulus) in &self.fields {
+            let (step, modulus) = (Integer::from((step & mask) >> shift), Integer::from(modulus));
+            let missing = Integer::from((element & mask) >> shift) - &least * &step;
+            // Euclid's algorithm on pairs `(r, t)` for which `t` more periods add `r`.
+            let (mut a, mut b) =
+                ((modulus.clone(), Integer::ZERO), (&period * step % &modulus, Integer::ONE));
+            while !b.0.is_zero() {
+                let times = &a.0 / &b.0;
+                let next = (a.0 - &times * &b.0, a.1 - times * &b.1);
+                (a, b) = (b, next);
+            }
+            (&missing % &a.0).is_zero().then_some(())?;
+            let cycle = modulus / &a.0;
+            least += &period * (missing / a.0 * a.1).rem_euclid(&cycle);
+            period *= cycle;
+        }
+        Some(least)
     }
 
     pub(super) fn add(&self, a: u128, b: u128) -> u128 {
