@@ -1,6 +1,6 @@
-//! A back end for the modelling library good_lp: pass [`ipdual`] to `using`.
+//! A back end for [good_lp](https://docs.rs/good_lp): pass [`ipdual`] to `using`.
 //!
-//! Each `f64` is read by [`number::from_f64`](crate::number::from_f64), so `0.1` is a tenth and
+//! Each `f64` is read by [`number::from_f64`], so `0.1` is a tenth and
 //! `1.0 / 3.0` a third. good_lp does not pass on `.initial()` values; use `with_initial_solution`.
 //!
 //! ```
