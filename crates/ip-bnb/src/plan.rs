@@ -18,6 +18,8 @@ const FEW_ROWS: usize = 24;
 const SMALL_LATTICE: usize = 110;
 const TINY_LATTICE: usize = 16;
 const LARGEST_LATTICE: usize = 500;
+/// A column with more values than this cannot be settled by trying them.
+const WIDE: f64 = 1e4;
 const LARGEST_MODULAR_SYSTEM: usize = 1000;
 /// The logarithm of the determinant, for each tight row, from which the LP's bound is a poor guide.
 const LARGE_ENTRIES: f64 = 2.3;
@@ -53,9 +55,6 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
         entry: 2e6 + 30.0 * (coordinates as f64).powi(3),
     };
     let tree = |share| Seat { kind: Kind::Tree, share, entry: 5e6 + 1e4 * model.nonzeros() as f64 };
-    if let Ok(v) = std::env::var("ONLY") {
-        return vec![leader(if v == "g" { Kind::Group } else { Kind::Lattice })];
-    }
     let mut seats = match problem.shared.options.method {
         Method::Group if rows <= LARGEST_MODULAR_SYSTEM => {
             vec![leader(Kind::Group), Seat { entry: 1e8, ..tree(0.2) }]
@@ -81,12 +80,16 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
         }
         _ => vec![leader(Kind::Tree)],
     };
-    // Branching on columns need not end where they have no bounds, whatever method was asked for.
-    if model.columns().iter().any(|column| column.is_integer() && !is_confined(column)) {
-        match seats.iter_mut().find(|seat| matches!(seat.kind, Kind::Lattice)) {
-            Some(seat) => seat.share = seat.share.max(0.3),
-            None => seats.push(lattice(0.3)),
+    // Branching on columns need not end where they are wide, whatever method was asked for.
+    let integers = || model.columns().iter().filter(|column| column.is_integer());
+    let is_endless = !integers().all(is_confined);
+    match seats.iter_mut().find(|seat| matches!(seat.kind, Kind::Lattice)) {
+        Some(seat) if is_endless => seat.share = seat.share.max(0.3),
+        None if is_endless => seats.push(lattice(0.3)),
+        None if integers().any(|column| width(column) > WIDE) => {
+            seats.push(Seat { entry: 1e7 + lattice(0.0).entry, ..lattice(0.05) })
         }
+        _ => {}
     }
     seats.retain(|seat| !matches!(seat.kind, Kind::Lattice) || coordinates <= LARGEST_LATTICE);
     seats
@@ -108,15 +111,12 @@ fn has_large_entries(problem: &Problem<'_>) -> bool {
 
 /// Whether most columns have more than a few values.
 pub(crate) fn is_mostly_general(model: &Model) -> bool {
-    let is_narrow = |column: &&Column| {
-        column
-            .bounds
-            .lower
-            .as_ref()
-            .zip(column.bounds.upper.as_ref())
-            .is_some_and(|(lower, upper)| to_f64(upper) - to_f64(lower) < 3.0)
-    };
-    2 * model.columns().iter().filter(is_narrow).count() < model.columns().len()
+    2 * model.columns().iter().filter(|column| width(column) < 3.0).count() < model.columns().len()
+}
+
+fn width(column: &Column) -> f64 {
+    let ends = column.bounds.lower.as_ref().zip(column.bounds.upper.as_ref());
+    ends.map_or(f64::INFINITY, |(lower, upper)| to_f64(&(upper - lower)))
 }
 
 fn is_dense(model: &Model) -> bool {

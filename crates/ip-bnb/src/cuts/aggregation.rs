@@ -79,7 +79,7 @@ impl Base {
             divisors.iter().map(|&d| (self.efficacy(d), d)).max_by(|a, b| a.0.total_cmp(&b.0))
         };
         view.spend(8 * self.integers.len() * (divisors.len() + 4));
-        if crate::knob("maxdiv", 1.0) > 0.0 && !divisors.is_empty() {
+        if !divisors.is_empty() {
             divisors.push(
                 1.0 + self.integers.iter().map(|term| term.coefficient.abs()).fold(0.0, f64::max),
             );
@@ -147,11 +147,9 @@ impl<'g, 'v, 'a> Aggregator<'g, 'v, 'a> {
 
     fn propose_from(&mut self, start: usize) -> Option<(f64, Proposal)> {
         let (mut multipliers, mut best) = (Vec::new(), None);
-        let most = crate::knob("rows", MOST_ROWS as f64) as usize;
+
         let mut next = Some((start, 1.0));
-        while let Some((row, multiplier)) = next.filter(|_| {
-            multipliers.len() < most && (best.is_none() || crate::knob("all", 1.0) > 0.0)
-        }) {
+        while let Some((row, multiplier)) = next.filter(|_| multipliers.len() < MOST_ROWS) {
             multipliers.push((row, multiplier));
             for &(column, value) in &self.view.formulation.rows[row].terms {
                 let entry = self.sum.at(column);

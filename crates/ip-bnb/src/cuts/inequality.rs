@@ -127,8 +127,7 @@ impl<'d, 'v, 'a> Deriver<'d, 'v, 'a> {
             limit =
                 Rational::from_parts((limit * Integer::from(1 << 20)).ceil(), (1u32 << 20).into());
         }
-        let is_usable = terms.len() <= crate::knob("dense", 40.0) as usize + view.columns / 5
-            && to_f64(&limit).abs() < 1e18;
+        let is_usable = terms.len() <= 40 + view.columns / 5 && to_f64(&limit).abs() < 1e18;
         is_usable.then_some(Tamed { terms, limit, divisor })
     }
 }

@@ -106,11 +106,7 @@ impl Pool {
             add("a rounding cut", aggregation::separate(&view, 300 / thrift));
         }
         if kinds.gomory || kinds.group {
-            let rows = tableau::rows(
-                &view,
-                relaxation,
-                if round < 5 { crate::knob("gmi", 60.0) as usize } else { 40 } / thrift,
-            );
+            let rows = tableau::rows(&view, relaxation, if round < 5 { 60 } else { 40 } / thrift);
             if kinds.gomory {
                 add("a Gomory cut", tableau::gomory_cuts(&view, &rows));
             }
@@ -137,9 +133,8 @@ impl Pool {
         let (point, columns) = (&view.values[..view.columns], view.columns);
         let score = |(index, entry): (usize, &Entry)| {
             let efficacy = entry.along(point) - entry.offset;
-            (!entry.is_active && efficacy > LEAST_EFFICACY).then(|| {
-                (efficacy / (entry.normal.len() as f64).powf(crate::knob("sparse", 0.25)), index)
-            })
+            (!entry.is_active && efficacy > LEAST_EFFICACY)
+                .then(|| (efficacy / (entry.normal.len() as f64).sqrt().sqrt(), index))
         };
         let mut candidates: Vec<(f64, usize)> =
             self.entries.iter().enumerate().filter_map(score).collect();
@@ -155,9 +150,7 @@ impl Pool {
             (room, chosen) = (left, chosen + 1);
             (self.entries[index].is_active, self.entries[index].age) = (true, 0);
             self.entries[index].normal.iter().for_each(|&(column, value)| dense[column] = value);
-            candidates.retain(|&(_, other)| {
-                self.entries[other].along(&dense) < crate::knob("par", MOST_PARALLEL)
-            });
+            candidates.retain(|&(_, other)| self.entries[other].along(&dense) < MOST_PARALLEL);
             self.entries[index].normal.iter().for_each(|&(column, _)| dense[column] = 0.0);
         }
         // A long cut that was passed over is not worth testing again each round.

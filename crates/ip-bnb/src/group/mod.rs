@@ -199,10 +199,7 @@ impl Enumeration {
         let layout = if is_dense || !self.space.is_whole_group {
             Layout::Dense
         } else {
-            Layout::Sparse {
-                width: ((self.effort / crate::knob("width", WIDTH_WORK as f64) as u64) as usize)
-                    .min(memory / 256),
-            }
+            Layout::Sparse { width: ((self.effort / WIDTH_WORK) as usize).min(memory / 256) }
         };
         if *threshold > self.reach {
             let reach = (threshold - &self.base) * if layout == Layout::Dense { REACH } else { 2 }
@@ -286,17 +283,6 @@ impl Enumeration {
         let (broken_rows, work) = (lock(&pass.broken_rows).clone(), pass.work.into_inner());
         let (is_incomplete, met_threshold) =
             (pass.is_incomplete.into_inner(), pass.met_threshold.into_inner());
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "{:?} pass gap {} fin {is_finished} inc {is_incomplete} work {work} effort {} dense {} guides {} cut {:?}",
-                problem.shared.started.elapsed(),
-                &threshold - &self.base,
-                self.effort,
-                self.layout == Some(Layout::Dense),
-                self.guides.len(),
-                ceiling.map(|c| c - &self.base)
-            );
-        }
         self.work += work + 5000;
         *searched |= !broken_rows.is_empty();
         let ceiling = problem.cutoff().map(|cutoff| cutoff.ceil() - 1u8);

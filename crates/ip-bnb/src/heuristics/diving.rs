@@ -31,6 +31,7 @@ impl Heuristics {
         let (mark, mut dead_ends) = (relaxation.domain.mark(), 0);
         let last_iteration =
             relaxation.simplex.iterations() + 1000 + 2 * relaxation.formulation.rows.len() as u64;
+        // Long rows make each step dear, so the work is limited too.
         let last_work = relaxation.work()
             + 10_000_000
             + relaxation.work() / 10

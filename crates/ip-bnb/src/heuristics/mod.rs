@@ -44,7 +44,7 @@ impl Heuristics {
 
     /// The share of a search's work that heuristics have earned.
     pub(crate) fn share(&self) -> f64 {
-        (crate::knob("heur", 0.7) / f64::from(4 + self.failures)).max(0.03)
+        (0.7 / f64::from(4 + self.failures)).max(0.03)
     }
 
     /// Offers the LP's point, whose integer columns are all nearly whole.

@@ -36,9 +36,7 @@ impl Heuristics {
         let is_exhausted = match problem.child(Scope::Part, presolve(&model, &context)) {
             Derived::Problem(part) => {
                 let mut tree = Tree::new(part, Style::Neighbourhood);
-                let turn = tree.run(
-                    5_000_000 + crate::knob("sub", 2500.0) as u64 * size + relaxation.work() / 50,
-                );
+                let turn = tree.run(5_000_000 + 2500 * size + relaxation.work() / 50);
                 tree.finish();
                 relaxation.other_work += tree.work();
                 matches!(turn, Turn::Proved(_))

@@ -48,11 +48,7 @@ impl Worker<'_> {
         let (mut best, mut idle, mut is_saved) = (None::<(f64, ColumnId, f64, [f64; 2])>, 0, false);
         for &(mut candidate) in &candidates {
             let (_, column, value, _) = candidate;
-            let wanted = if self.may_try_branches() {
-                crate::knob("rel", RELIABLE as f64) as u64
-            } else {
-                0
-            };
+            let wanted = if self.may_try_branches() { RELIABLE } else { 0 };
             if costs.observations(column) < wanted
                 && candidates.len() > 1
                 && !self.relaxation.should_stop()
@@ -80,8 +76,7 @@ impl Worker<'_> {
     /// Trials may take an opening allowance, and then a third of the work.
     fn may_try_branches(&self) -> bool {
         let typical_node = self.effort.nodes / self.effort.node_count.max(1);
-        let allowance =
-            if self.style == Style::Neighbourhood { 50 } else { crate::knob("sb", 1000.0) as u64 };
+        let allowance = if self.style == Style::Neighbourhood { 50 } else { 1000 };
         self.effort.trials
             < self.effort.nodes / 2 + (allowance * typical_node.max(20_000)).min(400_000_000)
     }

@@ -42,6 +42,10 @@ impl Worker<'_> {
             let mark = self.relaxation.domain.mark();
             node.bound = node.bound.max(self.relaxation.use_bound()?);
             node.objective = self.relaxation.simplex.objective();
+            if node.bound == f64::NEG_INFINITY {
+                // Only the exact LP can tell whether there is any bound.
+                return self.evaluate_exactly(node);
+            }
             if !self.relaxation.is_point_cut_off(mark) {
                 let mut fractional = self.relaxation.fractional();
                 if fractional.is_empty() {
@@ -108,8 +112,7 @@ impl Worker<'_> {
         let earned =
             effort.nodes / 50 + 2 * effort.group_closures * effort.nodes / effort.node_count.max(1);
         let is_wanted = relaxation.formulation.problem.shared.options.cuts.group
-            && effort.group_bounds < earned
-            && crate::knob("gb", 1.0) > 0.0;
+            && effort.group_bounds < earned;
         let has_room = relaxation.threshold.is_finite() && node.branch.is_some();
         let farthest = fractional
             .iter()

@@ -40,6 +40,9 @@ const RESTART_SHARE: f64 = 0.15;
 /// A search that ends within this much work never starts a thread.
 const WORK_BEFORE_THREADS: u64 = 5_000_000;
 
+/// A tree that has taken this much work, and several times its root's, starts again with more cuts.
+const WORK_BEFORE_CARE: u64 = 200_000_000;
+
 /// What a tree is for, which sets how much it spends on cuts and heuristics.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
@@ -105,20 +108,6 @@ impl<'a> Tree<'a> {
         self.have_cuts_paid |=
             root.relaxation.formulation.rows.len() > self.problem.model.rows().len();
         self.work += root.work();
-        if std::env::var("DBG").is_ok() && self.style != Style::Neighbourhood {
-            eprintln!(
-                "root {:?} cols {} rows {}+{} nz {} bound {} thr {} fixed {:.2} work {}M",
-                self.problem.shared.started.elapsed(),
-                self.problem.model.columns().len(),
-                self.problem.model.rows().len(),
-                root.relaxation.formulation.rows.len() - self.problem.model.rows().len(),
-                root.relaxation.formulation.model.nonzeros(),
-                root.bound,
-                root.relaxation.threshold,
-                root.relaxation.fixed_share(),
-                root.work() / 1000000
-            );
-        }
         result?;
         Rational::try_from(root.bound).iter().for_each(|bound| self.problem.certify_bound(bound));
         if !self.style.is_lattice() && root.relaxation.fixed_share() >= RESTART_SHARE {
@@ -193,20 +182,6 @@ impl<'a> Tree<'a> {
         let spent = (total(workers) - before) / threads as u64 + 1;
         (self.work, branching.work) = (self.work + spent, branching.work + spent);
         self.has_branched |= workers[0].effort.node_count > 1;
-        if std::env::var("DBG").is_ok() && self.style != Style::Neighbourhood {
-            let e = &workers[0].effort;
-            eprintln!(
-                "  {:?} nodes {} it {} bound {} thr {} nodework {}M trials {}M heur {}M",
-                self.problem.shared.started.elapsed(),
-                e.node_count,
-                e.iterations,
-                queue.bound(),
-                workers[0].relaxation.threshold,
-                e.nodes / 1000000,
-                e.trials / 1000000,
-                e.heuristics / 1000000
-            );
-        }
         if queue.is_empty() || queue.is_root_closed.load(Ordering::Relaxed) {
             return Err(Closed);
         }
@@ -216,8 +191,7 @@ impl<'a> Tree<'a> {
             workers[0].relaxation.fixed_share() >= if is_early { 2.0 * RESTART_SHARE } else { 0.7 };
         let is_costly = !self.was_thorough
             && self.have_cuts_paid
-            && branching.work
-                > (crate::knob("costly", 4.0) as u64 * branching.root_work).max(200_000_000);
+            && branching.work > (4 * branching.root_work).max(WORK_BEFORE_CARE);
         if self.style == Style::General
             && (has_shrunk || is_costly)
             && !self.problem.shared.should_stop()

@@ -86,11 +86,7 @@ impl<'a> Root<'a> {
         if !self.solve()? || self.relaxation.fixed_share() > 0.5 || !self.add_cuts(style, care)? {
             return Ok(());
         }
-        let turns = if style == Style::General && care != Care::Again {
-            crate::knob("turns", 2.0) as usize
-        } else {
-            1
-        };
+        let turns = if style == Style::General && care != Care::Again { 2 } else { 1 };
         for _ in 0..turns {
             self.heuristics.take_turn(&mut self.relaxation, costs, style);
             if !self.solve()? || self.relaxation.fixed_share() > 0.5 {
@@ -104,9 +100,9 @@ impl<'a> Root<'a> {
     fn add_cuts(&mut self, style: Style, care: Care) -> Result<bool, Closed> {
         // The most rounds, the share of the rise so far that a round must add, and the misses allowed.
         let (most_rounds, share, patience) = match care {
-            _ if style == Style::Neighbourhood => (crate::knob("subrounds", 3.0) as usize, 0.1, 1),
-            Care::Quick => (30, crate::knob("share", 0.03), crate::knob("patience", 2.0) as usize),
-            Care::Again => (crate::knob("again", 4.0) as usize, 0.1, 1),
+            _ if style == Style::Neighbourhood => (3, 0.1, 1),
+            Care::Quick => (30, 0.03, 2),
+            Care::Again => (4, 0.1, 1),
             Care::Thorough => (100, 0.005, 5),
         };
         let (first, mut misses) = (self.relaxation.simplex.objective(), 0);
@@ -119,16 +115,6 @@ impl<'a> Root<'a> {
                 return Ok(false);
             }
             let after = self.relaxation.simplex.objective();
-            if std::env::var("DBG").is_ok() && style == Style::General {
-                eprintln!(
-                    "   cut {round} {:?} obj {after} rows {} nz {} it {} work {}M",
-                    self.relaxation.formulation.problem.shared.started.elapsed(),
-                    self.relaxation.formulation.rows.len(),
-                    self.relaxation.formulation.model.nonzeros(),
-                    self.relaxation.simplex.iterations(),
-                    self.work() / 1000000
-                );
-            }
             misses = if after - before > share * (after - first) + 1e-9 * after.abs() {
                 0
             } else {
@@ -137,7 +123,7 @@ impl<'a> Root<'a> {
         }
         // Cuts that never moved the bound only slow the tree.
         let last = self.relaxation.simplex.objective();
-        let has_paid = last - first > 1e-9 * last.abs() + 1e-6 || crate::knob("keep", 0.0) > 0.0;
+        let has_paid = last - first > 1e-9 * last.abs() + 1e-6;
         if self.pool.retire_cuts(&self.relaxation, has_paid) { self.rebuild() } else { Ok(true) }
     }
 

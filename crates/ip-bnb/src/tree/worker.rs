@@ -99,10 +99,7 @@ impl<'a> Worker<'a> {
             _ if threshold.is_infinite() => {
                 node.depth() < 100 + 4 * self.relaxation.formulation.integers.len()
             }
-            _ => {
-                node.objective
-                    <= frontier + crate::knob("reach", PLUNGE_REACH) * (threshold - frontier)
-            }
+            _ => node.objective <= frontier + PLUNGE_REACH * (threshold - frontier),
         }
     }
 
@@ -171,7 +168,7 @@ impl<'a> Worker<'a> {
     fn priority(&self, objective: f64, gain: f64, estimate: f64) -> f64 {
         match self.style {
             Style::Lattice { .. } => objective,
-            _ => objective + 0.5 * gain + crate::knob("est", 0.1) * estimate,
+            _ => objective + 0.5 * gain + 0.1 * estimate,
         }
     }
 
@@ -282,7 +279,7 @@ impl<'a> Worker<'a> {
         }
         let before = self.relaxation.work();
         self.heuristics.round(&mut self.relaxation, fractional);
-        // Heuristics get a tenth of the work, and more while they succeed or there is no solution.
+        // Heuristics get the most work while there is no solution.
         let share = if self.relaxation.cutoff.is_none() { 0.3 } else { self.heuristics.share() };
         let is_due = (self.effort.heuristics as f64)
             < share * (self.effort.nodes + self.effort.trials) as f64;
