@@ -12,7 +12,7 @@ mod report;
 mod shared;
 mod tree;
 
-pub use options::{Cancel, CutKinds, Method, Options, ProgressCallback};
+pub use options::{Cancel, CutKinds, DualChoice, Method, Options, ProgressCallback};
 pub use report::{Argument, Error, Limit, Outcome, Progress, Report, Solution};
 
 use std::time::Instant;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use ip_dualsolve::{AscentThenPrimalDual, DualMethod};
 use ip_model::number::Signed;
 use ip_model::{Model, Rational};
 
@@ -28,7 +29,7 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CutKinds {
-    /// The cuts (2.9), from small quotients of the basis's group.
+    /// The cuts (2.9) from small quotients of the basis's group, and those quotients' bounds at nodes.
     pub group: bool,
     /// Gomory's mixed-integer cuts.
     pub gomory: bool,
@@ -64,18 +65,40 @@ impl Cancel {
 
 /// A function that hears of each better solution, and of the search about ten times a second.
 #[derive(Clone)]
-pub struct ProgressCallback(pub(crate) Arc<dyn Fn(&Progress) + Send + Sync>);
+pub struct ProgressCallback(Arc<dyn Fn(&Progress) + Send + Sync>);
 
 impl ProgressCallback {
     /// Wraps `callback`. It is called from the solve's threads, one call at a time.
     pub fn new(callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self(Arc::new(callback))
     }
+
+    /// Calls it, as when one callback passes on to another.
+    pub fn call(&self, progress: &Progress) {
+        (self.0)(progress);
+    }
 }
 
 impl fmt::Debug for ProgressCallback {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str("ProgressCallback")
+    }
+}
+
+/// A method for the dual (4.2) of a subproblem. It can change the time taken, and never the answer.
+#[derive(Clone)]
+pub struct DualChoice(pub(crate) Arc<dyn DualMethod + Send>);
+
+impl DualChoice {
+    /// Wraps one of `ip-dualsolve`'s methods, or one of your own.
+    pub fn new(method: impl DualMethod + Send + 'static) -> Self {
+        Self(Arc::new(method))
+    }
+}
+
+impl fmt::Debug for DualChoice {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("DualChoice")
     }
 }
 
@@ -98,6 +121,8 @@ pub struct Options {
     pub threads: NonZeroUsize,
     /// Default: all.
     pub cuts: CutKinds,
+    /// How the enumeration looks for better multipliers. Default: ascent, and then primal-dual.
+    pub dual_method: DualChoice,
     /// A known solution, one value a column.
     pub start: Option<Vec<Rational>>,
     /// For testing the solver: a known optimum, which the search is not told. The first cut,
@@ -119,6 +144,7 @@ impl Default for Options {
             gap: Rational::ZERO,
             threads: NonZeroUsize::MIN,
             cuts: CutKinds::default(),
+            dual_method: DualChoice::new(AscentThenPrimalDual),
             start: None,
             witness: None,
             cancel: Cancel::default(),

@@ -102,8 +102,9 @@ fn has_large_entries(problem: &Problem<'_>) -> bool {
             .iter()
             .any(|term| to_f64(&term.coefficient).abs().ln() >= LARGE_ENTRIES);
     }
-    let mut simplex = Simplex::new(&problem.model);
-    simplex.solve(Budget::default(), &|| problem.shared.should_stop());
+    let stop = || problem.shared.should_stop();
+    let mut simplex = Simplex::new(&problem.model, &stop);
+    simplex.solve(Budget::default(), &stop);
     let basis = simplex.basis();
     let tight = basis.rows.iter().filter(|&&status| status != Status::Basic).count();
     log_determinant(&problem.model, &basis) >= LARGE_ENTRIES * tight as f64

@@ -1,6 +1,7 @@
 //! What a solve hands back. Objectives and bounds are in the model's own sense, with its constant.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use ip_cert::Claim;
@@ -177,8 +178,8 @@ pub struct Report {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The best solution's objective.
-    pub objective: Option<Rational>,
+    /// The best solution found.
+    pub best: Option<Arc<Solution>>,
     /// No solution is better than this.
     pub bound: Option<Rational>,
     /// The subproblems looked at.

@@ -4,7 +4,7 @@
 //! is in the certificate before any thread can see it, so a prune never precedes its reason.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use ip_cert::{Proof, Steps};
@@ -42,7 +42,8 @@ pub(crate) enum Halt {
 
 #[derive(Default)]
 struct Standing {
-    best: Option<(Rational, Vec<Rational>)>,
+    /// The incumbent with its `z`.
+    best: Option<(Rational, Arc<Solution>)>,
     bound: Option<Rational>,
     last_report: Duration,
 }
@@ -167,7 +168,8 @@ impl<'a> Shared<'a> {
             steps.solution(&values);
             proof.append(&mut steps);
         }
-        standing.best = Some((z, values));
+        let solution = Solution { objective: self.objective(&z), values };
+        standing.best = Some((z, Arc::new(solution)));
         match self.goal {
             Goal::Optimum => _ = self.version.fetch_add(1, Ordering::Release),
             Goal::AnySolution => self.halt(Halt::Met),
@@ -212,10 +214,10 @@ impl<'a> Shared<'a> {
     fn report(&self, standing: &mut Standing) {
         let Some(callback) = &self.options.progress else { return };
         standing.last_report = self.started.elapsed();
-        let best = standing.best.as_ref().map(|(z, _)| z).filter(|_| self.goal == Goal::Optimum);
-        let bound = standing.bound.as_ref().map(|bound| best.map_or(bound, |best| bound.min(best)));
-        (callback.0)(&Progress {
-            objective: best.map(|z| self.objective(z)),
+        let best = standing.best.as_ref().filter(|_| self.goal == Goal::Optimum);
+        let bound = standing.bound.as_ref().map(|bound| best.map_or(bound, |(z, _)| bound.min(z)));
+        callback.call(&Progress {
+            best: best.map(|(_, solution)| solution.clone()),
             bound: bound.map(|z| self.objective(z)),
             nodes: self.nodes(),
             elapsed: standing.last_report,
@@ -223,22 +225,19 @@ impl<'a> Shared<'a> {
     }
 
     pub(crate) fn best(&self) -> Option<Solution> {
-        let standing = lock(&self.standing);
-        standing
-            .best
-            .as_ref()
-            .map(|(z, values)| Solution { objective: self.objective(z), values: values.clone() })
+        lock(&self.standing).best.as_ref().map(|(_, solution)| Solution::clone(solution))
     }
 
     /// The outcome once all searches are finished; `is_proved` if one of them left nothing open.
     pub(crate) fn outcome(&self, is_proved: bool) -> Result<Outcome, Error> {
         let is_proved = is_proved || self.is_gap_closed();
-        if is_proved {
-            self.witness_excluded("the search");
-        }
+
         let limit = match self.halt.get() {
             Some(Halt::Fault(fault)) => return Err(Error::Fault(fault.clone())),
             Some(Halt::NotPureInteger) => return Err(Error::NotPureInteger),
+            _ if is_proved && self.witness().is_some() => {
+                return Err(Error::Fault("the known optimum was missed".into()));
+            }
             _ if is_proved => return Ok(self.best().map_or(Outcome::Infeasible, Outcome::Optimal)),
             Some(Halt::Limit(limit)) => *limit,
             _ => return Err(Error::Fault("every search gave up".into())),

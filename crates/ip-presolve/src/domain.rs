@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ip_cert::{Proof, Relation, Steps};
 use ip_model::number::to_f64;
 use ip_model::{ColumnId, Model, Rational};
-use ip_simplex::{round_down, round_up};
+use ip_simplex::{Stop, round_down, round_up};
 
 /// Floats hold every integer up to here, with room to spare.
 const LARGEST_BOUND: f64 = 1e15;
@@ -114,8 +114,8 @@ fn float_terms<'m>(
 
 impl Domain {
     /// The model's own bounds, with every row waiting to be propagated. Rows that floats cannot
-    /// hold are left out.
-    pub fn new(model: &Model) -> Self {
+    /// hold are left out, and so are all after a `stop`.
+    pub fn new(model: &Model, stop: Stop<'_>) -> Self {
         let ends = |bounds: &ip_model::Bounds| {
             [
                 bounds.lower.as_ref().map_or(f64::NEG_INFINITY, round_down),
@@ -130,11 +130,14 @@ impl Domain {
         let sign = to_f64(&model.sense.minimizing(&Rational::ONE));
         let costs =
             float_terms(model.columns().iter().map(|column| &column.cost).enumerate(), sign);
+        let (mut unpolled, mut is_stopped) = (0, false);
         let rows = model.rows().iter().map(|row| {
-            (
-                float_terms(row.terms().iter().map(|term| (term.column.0, &term.coefficient)), 1.0),
-                ends(&row.bounds),
-            )
+            unpolled += row.terms().len();
+            if unpolled > 50_000 {
+                (unpolled, is_stopped) = (0, is_stopped || stop());
+            }
+            let terms = row.terms().iter().map(|term| (term.column.0, &term.coefficient));
+            (if is_stopped { None } else { float_terms(terms, 1.0) }, ends(&row.bounds))
         });
         let is_integer = model.columns().iter().map(|column| column.is_integer()).collect();
         let mut matrix =
@@ -309,7 +312,7 @@ impl Domain {
     }
 
     fn propagate_row(&mut self, watch: usize) -> Result<(), Conflict> {
-        let (row, sign) = (watch / 2, if watch % 2 == 0 { 1.0 } else { -1.0 });
+        let (row, sign) = (watch / 2, if watch.is_multiple_of(2) { 1.0 } else { -1.0 });
         let Watch { limit, infinite_terms, .. } = self.watches[watch];
         if infinite_terms > 1 {
             return Ok(());

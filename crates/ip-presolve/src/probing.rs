@@ -91,7 +91,7 @@ impl Workspace<'_, '_> {
             (0..columns.len()).map(ColumnId).filter(|&j| is_integer(j)).collect();
         candidates
             .sort_by_key(|column| std::cmp::Reverse(self.columns[columns[column.0]].rows.len()));
-        let (mut domain, mut fruitless) = (Domain::new(&model), 0);
+        let (mut domain, mut fruitless) = (Domain::new(&model, self.context.stop), 0);
         domain.forget_waiting_rows();
         for column in candidates {
             let (lower, upper) = domain.bounds(column);

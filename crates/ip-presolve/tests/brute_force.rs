@@ -117,7 +117,7 @@ fn propagation_keeps_every_solution_and_is_undone() {
     let mut tightened = 0;
     for seed in 0..1000 {
         let model = random_model(seed);
-        let mut domain = Domain::new(&model);
+        let mut domain = Domain::new(&model, &|| false);
         let before = domain.bounds(ColumnId(1));
         let result = domain
             .tighten(Change { column: ColumnId(0), side: Side::Upper, value: 0.0 })

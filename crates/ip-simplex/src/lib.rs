@@ -22,7 +22,7 @@ pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 pub fn solve(model: &Model, stop: Stop<'_>) -> Result<Outcome, Stopped> {
     let exact = ExactLp::new(model);
     let bounds: Vec<Bounds> = model.columns().iter().map(|column| column.bounds.clone()).collect();
-    let mut simplex = Simplex::new(model);
+    let mut simplex = Simplex::new(model, stop);
     match simplex.solve(Budget::default(), stop) {
         Ending::Stopped => return Err(Stopped),
         Ending::DualInfeasible => {

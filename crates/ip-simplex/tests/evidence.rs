@@ -110,7 +110,7 @@ fn floats_reach_the_exact_verdict_and_their_safe_bounds_hold() {
     let mut proved = 0;
     for seed in 0..1500 {
         let model = random_model(seed, if seed % 10 == 0 { 80 } else { 8 }, 7);
-        let (mut simplex, mut bound) = (Simplex::new(&model), SafeBound::default());
+        let (mut simplex, mut bound) = (Simplex::new(&model, &|| false), SafeBound::default());
         let ending = simplex.solve(Budget::default(), &|| false);
         match (ending, solve(&model, &|| false).unwrap()) {
             (Ending::Optimal, Outcome::Optimal(optimum)) => {

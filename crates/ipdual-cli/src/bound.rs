@@ -12,36 +12,37 @@ use serde_json::{Map, Value, json};
 use crate::arguments::Bound;
 use crate::failure::Failure;
 use crate::input::{self, Input};
+use crate::invocation::Invocation;
 use crate::output::Outputs;
 use crate::plot::{Chart, Series, Stroke};
-use crate::session::Session;
 use crate::solve::summary::listing;
 use crate::terminal;
 use crate::text::{self, counted, exact_and_rounded, safe, table};
 
 pub(crate) fn run(arguments: &Bound, started: Instant) -> Result<(), Failure> {
     let common = &arguments.common;
-    let session = Session::new(started, arguments.limits.time_limit, common.quiet);
+    let invocation = Invocation::new(started, arguments.limits.time_limit, common.quiet);
     let mut outputs = Outputs::protecting(&common.model);
     let plot = outputs.reserve(arguments.plot.as_deref())?;
     let dot = outputs.reserve(arguments.dot.as_deref())?;
     let no_group = |status, reason: &str| {
         for file in plot.iter().chain(&dot) {
-            session.warn(&format!("there is nothing to draw, so {} is not written", file.name()));
+            invocation
+                .warn(&format!("there is nothing to draw, so {} is not written", file.name()));
         }
         print_no_group(status, reason, common.json)
     };
     let stopped = |limit| no_group("limit", &format!("Stopped {}", text::limit(limit).1));
-    let model = match input::read_model(&common.model, common.snap, &session)? {
+    let model = match input::read_model(&common.model, common.snap, &invocation)? {
         Input::Model(model) => model,
         Input::Stopped(limit) => return stopped(limit),
     };
-    let (mut dual, mut options) = (arguments.method.options(), session.options());
+    let (mut dual, mut options) = (arguments.method.options(), invocation.options());
     dual.dot = dot.is_some();
     arguments.limits.limit_memory(&mut options);
     let report = match dual::bound(model, &dual, &options) {
         Ok(report) => report,
-        Err(dual::Error::Stopped) => return stopped(session.limit().unwrap_or(Limit::Time)),
+        Err(dual::Error::Stopped) => return stopped(invocation.limit().unwrap_or(Limit::Time)),
         Err(dual::Error::LpInfeasible) => {
             return no_group("infeasible", "The LP relaxation is infeasible");
         }
@@ -54,7 +55,7 @@ pub(crate) fn run(arguments: &Bound, started: Instant) -> Result<(), Failure> {
     let networked = dot.map(|file| match &report.dot {
         Some(network) => file.write_text(&without_controls(network)),
         None => {
-            session.warn(&format!(
+            invocation.warn(&format!(
                 "the network is too large to draw, so {} is not written",
                 file.name()
             ));

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use crate::arguments::Check;
 use crate::failure::Failure;
 use crate::input::{self, Input, STANDARD_INPUT, is_standard_input};
-use crate::session::Session;
+use crate::invocation::Invocation;
 use crate::terminal::{self, Colour, headline};
 use crate::text::{self, counted, exact_and_rounded};
 
@@ -37,7 +37,7 @@ pub(crate) fn run(arguments: &Check) -> Result<(), Failure> {
         Box::new(File::open(path).map_err(unreadable)?)
     };
     let Input::Model(model) =
-        input::read_model(&common.model, common.snap, &Session::unlimited(common.quiet))?
+        input::read_model(&common.model, common.snap, &Invocation::unlimited(common.quiet))?
     else {
         return Err(Failure::Fault("internal fault: a check has no limits".into()));
     };

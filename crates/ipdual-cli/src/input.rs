@@ -1,4 +1,4 @@
-//! Reading the model within the session's limits.
+//! Reading the model within the invocation's limits.
 //!
 //! The reader cannot be stopped, so it runs on a thread that can be left behind. A small plain file
 //! is read in less time than a limit may be late, and does without.
@@ -11,7 +11,7 @@ use std::{fs, io, thread};
 use ipdual::{Limit, Model, ReadError, Reading, Snapped};
 
 use crate::failure::Failure;
-use crate::session::Session;
+use crate::invocation::Invocation;
 use crate::text;
 
 const SMALL_FILE_BYTES: u64 = 1 << 20;
@@ -33,7 +33,11 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
 }
 
 /// Reads the model, snaps it if asked, and gives the warnings of both.
-pub(crate) fn read_model(path: &Path, snap: bool, session: &Session) -> Result<Input, Failure> {
+pub(crate) fn read_model(
+    path: &Path,
+    snap: bool,
+    invocation: &Invocation,
+) -> Result<Input, Failure> {
     let prepare = move |reading: Result<Reading, ReadError>| {
         reading.map(|mut reading| {
             let changes = if snap { reading.model.snap() } else { Vec::new() };
@@ -48,7 +52,7 @@ pub(crate) fn read_model(path: &Path, snap: bool, session: &Session) -> Result<I
             .spawn(move || drop(sender.send(prepare(read(&path)))))
             .map_err(|error| Failure::Input(format!("cannot start a thread: {error}")))?;
         loop {
-            match (receiver.recv_timeout(POLL_INTERVAL), session.limit()) {
+            match (receiver.recv_timeout(POLL_INTERVAL), invocation.limit()) {
                 (Ok(prepared), _) => break prepared?,
                 (Err(RecvTimeoutError::Timeout), None) => {}
                 (Err(RecvTimeoutError::Timeout), Some(limit)) => return Ok(Input::Stopped(limit)),
@@ -57,19 +61,19 @@ pub(crate) fn read_model(path: &Path, snap: bool, session: &Session) -> Result<I
         }
     };
     for warning in &reading.warnings {
-        if !(session.is_sense_given && warning.message.contains(SENSE_COMMENT)) {
-            session.warn(&warning.to_string());
+        if !(invocation.is_sense_given && warning.message.contains(SENSE_COMMENT)) {
+            invocation.warn(&warning.to_string());
         }
     }
     if let Some(summary) = summarise(&changes, &reading.model) {
-        session.warn(&format!("snapped {summary}"));
+        invocation.warn(&format!("snapped {summary}"));
     }
     Ok(Input::Model(Box::leak(Box::new(reading.model))))
 }
 
-/// For an infeasible model: advice to try `--snap`, if that changes it. It is left snapped.
-pub(crate) fn snap_hint(model: &mut Model) -> Option<String> {
-    let summary = summarise(&model.snap(), model)?;
+/// For an infeasible model: advice to try `--snap`, if that changes it.
+pub(crate) fn snap_hint(model: &Model) -> Option<String> {
+    let summary = summarise(&model.clone().snap(), model)?;
     Some(format!("the model seems to hold rounded fractions; try --snap, which changes {summary}"))
 }
 

@@ -6,13 +6,14 @@ mod cbc;
 mod check;
 mod failure;
 mod input;
+mod invocation;
 mod output;
 mod plot;
-mod session;
 mod solve;
 mod sweep;
 mod terminal;
 mod text;
+mod watchdog;
 
 use std::process::ExitCode;
 use std::time::Instant;

@@ -10,9 +10,9 @@ use serde_json::json;
 use crate::arguments::Sweep;
 use crate::failure::Failure;
 use crate::input::{self, Input};
+use crate::invocation::Invocation;
 use crate::output::Outputs;
 use crate::plot::{Chart, Series, Stroke};
-use crate::session::Session;
 use crate::solve::summary::status;
 use crate::terminal;
 use crate::text::{self, exact, safe, table};
@@ -21,11 +21,11 @@ const MOST_POINTS: usize = 100_000;
 
 pub(crate) fn run(arguments: &Sweep, started: Instant) -> Result<(), Failure> {
     let common = &arguments.common;
-    let session = Session::new(started, arguments.limits.time_limit, common.quiet);
+    let invocation = Invocation::new(started, arguments.limits.time_limit, common.quiet);
     let sides = right_sides(arguments)?;
     let plot = Outputs::protecting(&common.model).reserve(arguments.plot.as_deref())?;
-    let (points, limit) = match input::read_model(&common.model, common.snap, &session)? {
-        Input::Model(model) => compare(model, sides, arguments, &session)?,
+    let (points, limit) = match input::read_model(&common.model, common.snap, &invocation)? {
+        Input::Model(model) => compare(model, sides, arguments, &invocation)?,
         Input::Stopped(limit) => (Vec::new(), Some(limit)),
     };
     let drawn = plot.map_or(Ok(()), |file| file.write_text(&chart(&points, arguments).to_svg()?));
@@ -59,7 +59,7 @@ fn compare(
     model: &Model,
     sides: Vec<Rational>,
     arguments: &Sweep,
-    session: &Session,
+    invocation: &Invocation,
 ) -> Result<(Vec<Comparison>, Option<Limit>), Failure> {
     let row = model.find_row(&arguments.row).ok_or_else(|| {
         let names: Vec<_> = model.rows().iter().take(5).map(|row| safe(&row.name)).collect();
@@ -70,12 +70,12 @@ fn compare(
         ))
     })?;
     let (dual, mut options, mut points) =
-        (arguments.method.options(), session.options(), Vec::new());
+        (arguments.method.options(), invocation.options(), Vec::new());
     arguments.limits.limit_memory(&mut options);
     for point in dual::sweep(model, row, sides, &dual, &options) {
         match point {
             Ok(point) => points.push(point),
-            Err(SweepError::Dual(dual::Error::Stopped)) => return Ok((points, session.limit())),
+            Err(SweepError::Dual(dual::Error::Stopped)) => return Ok((points, invocation.limit())),
             Err(SweepError::Dual(error)) => return Err(error.into()),
             Err(SweepError::Solve(error)) => return Err(error.into()),
             Err(error) => return Err(Failure::Fault(error.to_string())),

@@ -10,8 +10,8 @@ mod guess;
 pub use conflict::{Conflict, Explanation, Requirement, explain};
 pub use guess::complete_guess;
 pub use ip_bnb::{
-    Argument, Cancel, CutKinds, Error, Limit, Method, Options, Outcome, Progress, ProgressCallback,
-    Report, Solution,
+    Argument, Cancel, CutKinds, DualChoice, Error, Limit, Method, Options, Outcome, Progress,
+    ProgressCallback, Report, Solution,
 };
 pub use ip_cert as certificate;
 pub use ip_model::{

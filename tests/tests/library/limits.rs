@@ -45,7 +45,7 @@ fn a_callback_can_cancel_at_the_first_solution() {
         let cancel = options.cancel.clone();
         options.threads = 2.try_into().unwrap();
         options.progress = Some(ProgressCallback::new(move |progress| {
-            if progress.objective.is_some() {
+            if progress.best.is_some() {
                 cancel.cancel();
             }
         }));

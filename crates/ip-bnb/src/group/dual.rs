@@ -3,7 +3,7 @@
 //! The dual (4.2) is solved with every variable still free to rise, so that its answer is dual
 //! feasible everywhere and can guide the whole enumeration.
 
-use ip_dualsolve::{AscentThenPrimalDual, Ending, GroupOracle, Options, maximize};
+use ip_dualsolve::{DualMethod, Ending, GroupOracle, Options, maximize};
 use ip_group::Limits;
 use ip_group::route::Automatic;
 use ip_lagrangian::{Anchor, Form, Prices};
@@ -31,6 +31,7 @@ pub(super) fn better_prices(
     space: &Space,
     chosen: &[(usize, u64)],
     target: &Integer,
+    method: &dyn DualMethod,
     limits: &Limits,
 ) -> Option<(Prices, bool)> {
     let mut model = model.clone();
@@ -48,9 +49,7 @@ pub(super) fn better_prices(
     let form = Form::new(&model, basis, limits.stop).ok()?;
     let mut options = Options::default();
     (options.max_evaluations, options.target) = (MOST_ROUTES, Some(target.clone().into()));
-    let solution =
-        maximize(&GroupOracle::new(&form, &Automatic), &AscentThenPrimalDual, &options, limits)
-            .ok()?;
+    let solution = maximize(&GroupOracle::new(&form, &Automatic), method, &options, limits).ok()?;
     match solution.ending {
         Ending::Unbounded(direction) => Some((space.form.ray_prices(&direction).ok()?, false)),
         _ if solution.multipliers.iter().all(Rational::is_zero) => None,

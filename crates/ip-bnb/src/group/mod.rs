@@ -255,8 +255,15 @@ impl Enumeration {
         let limits = Limits::new(&stop).with_memory(problem.shared.spare_memory());
         let chosen = &stuck_at[..self.duals_solved.min(stuck_at.len() / 2)];
         let target = (threshold - &self.base) * REACH + &self.base;
-        let prices =
-            dual::better_prices(&self.model, &self.basis, &self.space, chosen, &target, &limits);
+        let prices = dual::better_prices(
+            &self.model,
+            &self.basis,
+            &self.space,
+            chosen,
+            &target,
+            &*problem.shared.options.dual_method.0,
+            &limits,
+        );
         let prices =
             prices.filter(|(prices, _)| self.guides.iter().all(|guide| guide.prices != *prices));
         self.guides.extend(prices.map(|(prices, has_objective)| {
@@ -265,7 +272,8 @@ impl Enumeration {
         (self.duals_solved, self.work) = (self.duals_solved + 1, self.work + work);
     }
 
-    /// Makes one pass. Gives the turn's end if that decides it; `searched` is set if it branched far.
+    /// Makes one pass. Tells, if that ends the search, whether it is with a proof. Sets `searched`
+    /// once the proof needs more than the shortest route at `u = 0`.
     fn pass(&mut self, problem: &Problem<'_>, searched: &mut bool) -> Option<bool> {
         let ceiling = problem.cutoff().map(|cutoff| cutoff.ceil() - 1u8);
         let threshold =

@@ -173,7 +173,6 @@ impl<'w> Walk<'w> {
 
     /// How much of guide `index`'s room is left once the `open` levels have added their least.
     #[inline]
-
     fn spare(&self, index: usize, open: usize) -> i128 {
         self.rooms[index]
             - self.sums[self.frames.len() * self.guides.len() + index]

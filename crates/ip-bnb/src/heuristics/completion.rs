@@ -24,12 +24,14 @@ impl Completion {
             problem.offer(values.iter().map(|&value| whole(value)).collect());
             return;
         }
-        let prepare = || (Simplex::new(&problem.model), Arc::new(ExactLp::new(&problem.model)));
+        let stop = || problem.shared.should_stop();
+        let prepare =
+            || (Simplex::new(&problem.model, &stop), Arc::new(ExactLp::new(&problem.model)));
         let (simplex, exact) = self.lps.get_or_insert_with(prepare);
         for &column in &formulation.integers {
             simplex.set_bounds(column, values[column.0].round(), values[column.0].round());
         }
-        let (stop, before) = (|| problem.shared.should_stop(), simplex.work());
+        let before = simplex.work();
         let ending = simplex.solve(Budget::default(), &stop);
         relaxation.other_work += simplex.work() - before;
         let (objective, threshold) = (simplex.objective(), relaxation.threshold);

@@ -83,7 +83,7 @@ fn measure_width(model: &Model, variable: usize, stop: Stop<'_>) -> Option<f64> 
     }
     let least = |sense| {
         probe.sense = sense;
-        let mut simplex = Simplex::new(&probe);
+        let mut simplex = Simplex::new(&probe, stop);
         (!stop() && simplex.solve(Budget::default(), stop) == Ending::Optimal)
             .then(|| simplex.objective())
     };
@@ -92,7 +92,7 @@ fn measure_width(model: &Model, variable: usize, stop: Stop<'_>) -> Option<f64> 
 
 /// A centre and a spread for each column, and then for each row.
 pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
-    let mut simplex = Simplex::new(model);
+    let mut simplex = Simplex::new(model, stop);
     simplex.solve(Budget::default(), stop);
     let basis = simplex.basis();
     let columns =

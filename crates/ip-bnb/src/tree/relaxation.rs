@@ -63,9 +63,10 @@ pub(crate) struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub(crate) fn new(formulation: Formulation<'a>) -> Self {
+        let shared = formulation.problem.shared;
         Self {
-            simplex: Simplex::new(&formulation.model),
-            domain: Domain::new(&formulation.model),
+            simplex: Simplex::new(&formulation.model, &|| shared.should_stop()),
+            domain: Domain::new(&formulation.model, &|| shared.should_stop()),
             other_work: 150 * (formulation.model.nonzeros() + formulation.costs.len()) as u64,
             formulation: Arc::new(formulation),
             prices: None,

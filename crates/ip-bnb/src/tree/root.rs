@@ -29,7 +29,7 @@ pub(super) struct Root<'a> {
     pool: Pool,
 }
 
-/// `problem`'s model under the bounds that `relaxation` has now.
+/// `model` under the bounds that `relaxation` has now.
 pub(crate) fn with_bounds(model: &Model, relaxation: &Relaxation<'_>) -> Model {
     let mut model = model.clone();
     model

@@ -20,7 +20,7 @@ pub use safe::SafeBound;
 pub use scaled::{round_down, round_up};
 
 use crate::lu::{Elimination, Floats, Halfway};
-use crate::{Basis, Status, Variable};
+use crate::{Basis, Status, Stop, Variable};
 use ratio_test::RatioTest;
 use scaled::Scaled;
 use state::State;
@@ -64,9 +64,9 @@ pub struct Simplex {
 
 impl Simplex {
     /// The relaxation of `model` at the basis of its rows. A row with a coefficient too large or
-    /// too small for floats is left out, which relaxes it further.
-    pub fn new(model: &Model) -> Self {
-        let lp = Scaled::new(model);
+    /// too small for floats is left out, which relaxes it further; so are all rows after a `stop`.
+    pub fn new(model: &Model, stop: Stop<'_>) -> Self {
+        let lp = Scaled::new(model, stop);
         let all_bounds = || {
             let columns = model.columns().iter().map(|column| &column.bounds);
             columns.chain(model.rows().iter().map(|row| &row.bounds)).zip(&lp.units)

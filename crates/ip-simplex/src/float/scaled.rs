@@ -5,6 +5,8 @@
 
 use ip_model::{Model, Rational, Term, number::to_f64};
 
+use crate::Stop;
+
 /// Numbers further from one than this factor are left to exact arithmetic.
 const RANGE: f64 = 1e40;
 
@@ -73,7 +75,7 @@ pub(super) struct Scaled {
     pub(super) units: Vec<f64>,
     pub(super) objective_unit: f64,
     pub(super) longest_column: usize,
-    /// Rows left empty because floats cannot hold them. They must be left without bounds too.
+    /// Rows left empty because floats cannot hold them, or time ran out. They must be left without bounds too.
     pub(super) dropped_rows: Vec<usize>,
     /// Whether floats could not hold some cost, so that the objective cannot be bounded.
     pub(super) dropped_costs: bool,
@@ -90,13 +92,16 @@ fn power_of_two_near(value: f64) -> f64 {
 }
 
 impl Scaled {
-    pub(super) fn new(model: &Model) -> Self {
+    pub(super) fn new(model: &Model, stop: Stop<'_>) -> Self {
         let (column_count, row_count) = (model.columns().len(), model.rows().len());
-        let mut dropped_rows = Vec::new();
+        let (mut dropped_rows, mut next_poll, mut is_stopped) = (Vec::new(), 0, false);
         let mut rows = Sparse { starts: vec![0], entries: Vec::with_capacity(model.nonzeros()) };
         for (index, row) in model.rows().iter().enumerate() {
             let entry = |term: &Term| Some((term.column.0 as u32, in_range(&term.coefficient)?));
-            rows.entries.extend(row.terms().iter().map_while(entry));
+            if rows.entries.len() > next_poll + 50_000 {
+                (next_poll, is_stopped) = (rows.entries.len(), stop());
+            }
+            rows.entries.extend(row.terms().iter().take_while(|_| !is_stopped).map_while(entry));
             if rows.entries.len() - rows.starts[index] < row.terms().len() {
                 rows.entries.truncate(rows.starts[index]);
                 dropped_rows.push(index);

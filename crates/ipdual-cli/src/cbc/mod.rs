@@ -12,9 +12,10 @@ use ipdual::{Kind, Model, Options, Outcome, Rational, number};
 use crate::arguments::all_cores;
 use crate::failure::Failure;
 use crate::input::{self, Input};
+use crate::invocation::Invocation;
 use crate::output::Outputs;
-use crate::session::Session;
 use crate::solve::progress::Monitor;
+use crate::watchdog;
 use crate::{terminal, text};
 use arguments::Arguments;
 
@@ -45,13 +46,17 @@ pub(crate) fn run(words: impl Iterator<Item = OsString>, started: Instant) -> Re
         }
         _ => return terminal::print(USAGE),
     };
-    let mut session = Session::new(started, arguments.time_limit, false);
-    session.is_sense_given = arguments.sense.is_some();
+    let mut invocation = Invocation::new(started, arguments.time_limit, false);
+    invocation.is_sense_given = arguments.sense.is_some();
     let file = Outputs::protecting(path).reserve(arguments.solution.as_deref())?;
-    let (model, (outcome, nodes)) = match input::read_model(path, true, &session)? {
+    let (model, (outcome, nodes)) = match input::read_model(path, true, &invocation)? {
         Input::Model(model) => {
-            let solved = solve(model, &arguments, &session)?;
-            (&*model, solved)
+            model.sense = arguments.sense.unwrap_or(model.sense);
+            if arguments.is_relaxed {
+                model.columns_mut().iter_mut().for_each(|column| column.kind = Kind::Continuous);
+            }
+            let model: &'static Model = model;
+            (model, solve(model, &arguments, &invocation)?)
         }
         Input::Stopped(limit) => {
             (&Model::default(), (Outcome::Limit { limit, best: None, bound: None }, 0))
@@ -69,27 +74,23 @@ pub(crate) fn run(words: impl Iterator<Item = OsString>, started: Instant) -> Re
 }
 
 fn solve(
-    model: &mut Model,
+    model: &'static Model,
     arguments: &Arguments,
-    session: &Session,
+    invocation: &Invocation,
 ) -> Result<(Outcome, u64), Failure> {
-    model.sense = arguments.sense.unwrap_or(model.sense);
-    if arguments.is_relaxed {
-        model.columns_mut().iter_mut().for_each(|column| column.kind = Kind::Continuous);
-    }
-    let mut options = session.options();
+    let mut options = invocation.options();
     options.threads = arguments.threads.unwrap_or_else(all_cores);
     options.node_limit = arguments.node_limit;
     options.gap = arguments.gap.clone();
     if let Some(path) = &arguments.start {
-        options.start = read_start(model, path, &options, session)?;
-        options.time_limit = session.time_left();
+        options.start = read_start(model, path, &options, invocation)?;
+        options.time_limit = invocation.time_left();
     }
-    let monitor = Monitor::new(session, false);
+    let monitor = Monitor::new(invocation, false);
     options.progress = monitor.callback();
-    let report = ipdual::solve(model, &options);
+    let answer = watchdog::solve(model, &options, invocation);
     monitor.clear_line();
-    Ok(report.map(|report| (report.outcome, report.nodes))?)
+    Ok(answer.map(|(outcome, _, nodes)| (outcome, nodes))?)
 }
 
 /// As in CBC, a start that is of no use costs only a warning.
@@ -97,10 +98,10 @@ fn read_start(
     model: &Model,
     path: &Path,
     options: &Options,
-    session: &Session,
+    invocation: &Invocation,
 ) -> Result<Option<Vec<Rational>>, Failure> {
     let point = model.read_solution_path(path).unwrap_or_else(|error| {
-        session.warn(&error.to_string());
+        invocation.warn(&error.to_string());
         None
     });
     let mut start = None;
@@ -111,7 +112,7 @@ fn read_start(
         start = ipdual::complete_guess(model, &guess, options)?;
     }
     if start.is_none() {
-        session.warn(&format!("{} leads to no solution, and is passed over", text::path(path)));
+        invocation.warn(&format!("{} leads to no solution, and is passed over", text::path(path)));
     }
     Ok(start)
 }

@@ -13,9 +13,9 @@ use ipdual::{Error, Explanation, Limit, Method, Model, Options, Outcome, Rationa
 use crate::arguments::{Cut, Search, Solve, all_cores};
 use crate::failure::Failure;
 use crate::input::{self, Input};
+use crate::invocation::Invocation;
 use crate::output::{Output, Outputs};
-use crate::session::Session;
-use crate::{terminal, text};
+use crate::{terminal, text, watchdog};
 use progress::Monitor;
 use summary::Summary;
 
@@ -27,25 +27,28 @@ struct Files {
 
 pub(crate) fn run(arguments: &Solve, started: Instant) -> Result<(), Failure> {
     let common = &arguments.common;
-    let session = Session::new(started, arguments.limits.time_limit, common.quiet);
+    let invocation = Invocation::new(started, arguments.limits.time_limit, common.quiet);
     let mut outputs = Outputs::protecting(&common.model);
     let files = Files {
         solution: outputs.reserve(arguments.solution.as_deref())?,
         certificate: outputs.reserve(arguments.certificate.as_deref())?,
         plot: outputs.reserve(arguments.plot.as_deref())?,
     };
-    let monitor = Monitor::new(&session, files.plot.is_some());
+    let monitor = Monitor::new(&invocation, files.plot.is_some());
     let (model, (mut summary, certified)) =
-        match input::read_model(&common.model, common.snap, &session)? {
+        match input::read_model(&common.model, common.snap, &invocation)? {
             Input::Model(model) => {
-                let solved = search(model, arguments, &files, &session, &monitor);
+                let model: &'static Model = model;
+                let solved = search(model, arguments, &files, &invocation, &monitor);
                 monitor.clear_line();
                 (model, solved?)
             }
-            Input::Stopped(limit) => (&mut Model::default(), unread(limit, &files)),
+            Input::Stopped(limit) => (&Model::default(), unread(limit, &files)),
         };
-    let saved =
-        files.solution.as_ref().map(|file| write_solution(file, model, &summary.outcome, &session));
+    let saved = files
+        .solution
+        .as_ref()
+        .map(|file| write_solution(file, model, &summary.outcome, &invocation));
     let drawn = files
         .plot
         .as_ref()
@@ -55,7 +58,7 @@ pub(crate) fn run(arguments: &Solve, started: Instant) -> Result<(), Failure> {
     }
     summary.seconds = started.elapsed().as_secs_f64();
     let printed = if common.json {
-        summary.hint.iter().for_each(|hint| session.warn(hint));
+        summary.hint.iter().for_each(|hint| invocation.warn(hint));
         terminal::print_json(&summary.to_json(model))
     } else {
         terminal::print(&summary.to_text(model))
@@ -67,26 +70,27 @@ pub(crate) fn run(arguments: &Solve, started: Instant) -> Result<(), Failure> {
 type Solved = (Summary, Result<(), Failure>);
 
 fn search(
-    model: &Model,
+    model: &'static Model,
     arguments: &Solve,
     files: &Files,
-    session: &Session,
+    invocation: &Invocation,
     monitor: &Monitor,
 ) -> Result<Solved, Failure> {
-    let mut options = options(model, arguments, session)?;
+    let mut options = options(model, arguments, invocation)?;
     options.progress = monitor.callback();
-    let (report, certified) = match &files.certificate {
-        Some(file) => solve_certified(model, &options, file)?,
-        None => (ipdual::solve(model, &options)?, Ok(())),
+    let ((outcome, argument, nodes), certified) = match &files.certificate {
+        Some(file) => solve_certified(model, &options, file)
+            .map(|(report, written)| (watchdog::answer(report), written))?,
+        None => (watchdog::solve(model, &options, invocation)?, Ok(())),
     };
-    let mut summary = Summary::new(report.outcome, report.argument, report.nodes);
+    let mut summary = Summary::new(outcome, argument, nodes);
     if arguments.explain && summary.outcome == Outcome::Infeasible {
-        options.time_limit = session.time_left();
+        options.time_limit = invocation.time_left();
         match ipdual::explain(model, &options)? {
             Explanation::Conflict(conflict) => summary.set_conflict(&conflict, model),
             Explanation::Undecided(limit) => {
                 monitor.clear_line();
-                session.warn(&format!("the explanation was stopped {}", text::limit(limit).1));
+                invocation.warn(&format!("the explanation was stopped {}", text::limit(limit).1));
             }
             Explanation::Feasible => {
                 return Err(Error::Fault("two solves disagree on feasibility".into()).into());
@@ -104,11 +108,11 @@ fn unread(limit: Limit, files: &Files) -> Solved {
     (Summary::new(outcome, None, 0), certified)
 }
 
-fn options(model: &Model, arguments: &Solve, session: &Session) -> Result<Options, Failure> {
+fn options(model: &Model, arguments: &Solve, invocation: &Invocation) -> Result<Options, Failure> {
     let read = |path: Option<&Path>| path.map(|path| read_solution(model, path)).transpose();
     let (start, witness) =
         (read(arguments.start.as_deref())?, read(arguments.known_optimum.as_deref())?);
-    let mut options = session.options();
+    let mut options = invocation.options();
     (options.start, options.witness) = (start, witness);
     options.method = match arguments.method {
         Search::Auto => Method::Auto,
@@ -163,10 +167,10 @@ fn write_solution(
     file: &Output,
     model: &Model,
     outcome: &Outcome,
-    session: &Session,
+    invocation: &Invocation,
 ) -> Result<(), Failure> {
     if let Outcome::Limit { best: None, .. } = outcome {
-        session.warn(&format!("no solution was found, so {} is not written", file.name()));
+        invocation.warn(&format!("no solution was found, so {} is not written", file.name()));
         return Ok(());
     }
     file.write(|out| model.write_solution(outcome.solution().map(|best| &*best.values), out))

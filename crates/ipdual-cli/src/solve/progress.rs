@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use ipdual::number::{to_decimal, to_f64};
 use ipdual::{Outcome, Progress, ProgressCallback, Rational};
 
+use crate::invocation::Invocation;
 use crate::plot::{Chart, Series, Stroke};
-use crate::session::Session;
 use crate::{terminal, text};
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
@@ -38,13 +38,13 @@ struct State {
 pub(crate) struct Monitor(Arc<Mutex<State>>);
 
 impl Monitor {
-    pub(crate) fn new(session: &Session, keeps_history: bool) -> Self {
-        let (style, next_line) = match session.quiet {
+    pub(crate) fn new(invocation: &Invocation, keeps_history: bool) -> Self {
+        let (style, next_line) = match invocation.quiet {
             true => (Style::Silent, Duration::MAX),
             false if terminal::is_interactive(&io::stderr()) => (Style::Live, REDRAW_INTERVAL),
             false => (Style::Log, SHORTEST_LOG_INTERVAL),
         };
-        let (started, history) = (session.started, keeps_history.then(Default::default));
+        let (started, history) = (invocation.started, keeps_history.then(Default::default));
         Self(Arc::new(Mutex::new(State {
             started,
             style,
@@ -91,11 +91,16 @@ impl Monitor {
     }
 }
 
+/// The best objective and the bound.
+fn values(progress: &Progress) -> [Option<&Rational>; 2] {
+    [progress.best.as_ref().map(|best| &best.objective), progress.bound.as_ref()]
+}
+
 impl State {
     fn hear(&mut self, progress: &Progress) {
         let now = self.started.elapsed();
-        let values = [&progress.objective, &progress.bound].map(|value| value.as_ref());
-        for (points, value) in self.history.iter_mut().flatten().zip(values) {
+
+        for (points, value) in self.history.iter_mut().flatten().zip(values(progress)) {
             let last = points.last().map(|point| point.1);
             let changed = value.map(to_f64).filter(|value| last != Some(*value));
             points.extend(changed.map(|value| (now.as_secs_f64(), value)));
@@ -116,7 +121,7 @@ impl State {
 }
 
 fn line(progress: &Progress, now: Duration) -> String {
-    let (best, bound) = (progress.objective.as_ref(), progress.bound.as_ref());
+    let [best, bound] = values(progress);
     let shown = |value: Option<&Rational>| value.map_or("-".into(), |value| to_decimal(value, 9));
     let gap = best.zip(bound).and_then(|(best, bound)| text::gap(best, bound));
     format!(

@@ -10,7 +10,7 @@ use crate::terminal;
 const SECOND_INTERRUPT_AFTER: Duration = Duration::from_secs(1);
 const INTERRUPTED: i32 = 130;
 
-pub(crate) struct Session {
+pub(crate) struct Invocation {
     pub(crate) started: Instant,
     pub(crate) quiet: bool,
     /// Whether the command line, and not the file, says to minimise or maximise.
@@ -19,17 +19,17 @@ pub(crate) struct Session {
     cancel: Cancel,
 }
 
-impl Session {
-    /// A session that Ctrl-C ends as any process is ended.
+impl Invocation {
+    /// An invocation that Ctrl-C ends as any process is ended.
     pub(crate) fn unlimited(quiet: bool) -> Self {
         let (started, cancel) = (Instant::now(), Cancel::default());
         Self { started, quiet, is_sense_given: false, time_limit: None, cancel }
     }
 
-    /// A session in which Ctrl-C acts as a limit, and a second one ends the process.
+    /// An invocation in which Ctrl-C acts as a limit, and a second one ends the process.
     pub(crate) fn new(started: Instant, time_limit: Option<Duration>, quiet: bool) -> Self {
-        let session = Self { started, time_limit, ..Self::unlimited(quiet) };
-        let (cancel, mut first) = (session.cancel.clone(), None);
+        let invocation = Self { started, time_limit, ..Self::unlimited(quiet) };
+        let (cancel, mut first) = (invocation.cancel.clone(), None);
         let handler = move || {
             cancel.cancel();
             if first.get_or_insert_with(Instant::now).elapsed() > SECOND_INTERRUPT_AFTER {
@@ -38,9 +38,9 @@ impl Session {
             }
         };
         if let Err(error) = ctrlc::set_handler(handler) {
-            session.warn(&format!("Ctrl-C will end the program without a result: {error}"));
+            invocation.warn(&format!("Ctrl-C will end the program without a result: {error}"));
         }
-        session
+        invocation
     }
 
     pub(crate) fn time_left(&self) -> Option<Duration> {
@@ -55,7 +55,7 @@ impl Session {
         self.time_left().filter(Duration::is_zero).map(|_| Limit::Time)
     }
 
-    /// Default options, under this session's limits as they now stand.
+    /// Default options, under this invocation's limits as they now stand.
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
         (options.time_limit, options.cancel) = (self.time_left(), self.cancel.clone());
