@@ -57,7 +57,7 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
     let tree = |share| Seat { kind: Kind::Tree, share, entry: 5e6 + 1e4 * model.nonzeros() as f64 };
     let mut seats = match problem.shared.options.method {
         Method::Group if rows <= LARGEST_MODULAR_SYSTEM => {
-            vec![leader(Kind::Group), Seat { entry: 1e8, ..tree(0.2) }]
+            vec![leader(Kind::Group), tree(0.3)]
         }
         Method::Auto if problem.is_pure_integer() => {
             let has_large_entries = rows <= FEW_ROWS && has_large_entries(problem);
@@ -86,9 +86,11 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
     match seats.iter_mut().find(|seat| matches!(seat.kind, Kind::Lattice)) {
         Some(seat) if is_endless => seat.share = seat.share.max(0.3),
         None if is_endless => seats.push(lattice(0.3)),
-        None if integers().any(|column| width(column) > WIDE) => {
-            seats.push(Seat { entry: 1e7 + lattice(0.0).entry, ..lattice(0.05) })
-        }
+
+        None if integers().any(|column| width(column) > WIDE) => seats.push(Seat {
+            entry: 4.0 * lattice(0.0).entry,
+            ..lattice(if coordinates <= TINY_LATTICE { 0.2 } else { 0.05 })
+        }),
         _ => {}
     }
     seats.retain(|seat| !matches!(seat.kind, Kind::Lattice) || coordinates <= LARGEST_LATTICE);

@@ -109,7 +109,14 @@ fn take_turns(shared: &Shared<'_>, entrants: &mut Vec<Entrant<'_>>) -> Option<Ar
             Turn::Proved(argument) => return Some(argument),
             _ if shared.is_gap_closed() => return Some(search.argument()),
             Turn::Paused => index += 1,
-            Turn::GaveUp => entrants.remove(index).search.finish(),
+            Turn::GaveUp => {
+                entrants.remove(index).search.finish();
+                // Those that were waiting behind it need wait no longer.
+                entrants
+                    .iter_mut()
+                    .filter(|entrant| index == 0 && entrant.search.work() == 0)
+                    .for_each(|entrant| entrant.credit = 0.0);
+            }
         }
         if index == entrants.len() {
             (turn, index) = ((1.5 * turn).min(LONGEST_TURN), 0);

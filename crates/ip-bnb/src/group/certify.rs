@@ -202,18 +202,28 @@ impl Visitor for Scribe<'_, '_> {
     }
 }
 
-/// Proves that nothing is within `threshold`, and tells whether it got to the end. The root's box
-/// must have that threshold, unless no prune depends on it. `is_known_routeless` if a pass found no
-/// route at all for the first guide, which then need not be looked for again.
+/// What the last pass showed.
+pub(super) struct Finding<'f> {
+    /// Nothing is within this.
+    pub(super) threshold: &'f Integer,
+    /// Whether the root's box has that threshold. If not, no prune of the pass depended on it.
+    pub(super) is_in_force: bool,
+    /// Whether the first guide had no route at all, which then need not be looked for again.
+    pub(super) is_routeless: bool,
+}
+
+/// Proves `finding`, and tells whether it got to the end.
 pub(super) fn certify(
     problem: &Problem<'_>,
     space: &Space,
     guides: &[Guide],
-    threshold: &Integer,
-    is_known_routeless: bool,
+    finding: &Finding<'_>,
 ) -> bool {
     let Some(proof) = &problem.proof else { return true };
-    let prober = matches!(guides[0].tables, Tables::Sparse(_))
+    // The checker would try every value where the walk takes long strides.
+    let may_delegate = finding.is_in_force && !space.has_long_strides();
+    let (threshold, is_known_routeless) = (finding.threshold, finding.is_routeless && may_delegate);
+    let prober = (may_delegate && matches!(guides[0].tables, Tables::Sparse(_)))
         .then(|| Walk::new(space, &guides[..1], threshold));
     let (steps, open_levels, mirrors) = Default::default();
     let mut scribe = Scribe { problem, proof, space, guides, prober, steps, open_levels, mirrors };

@@ -31,6 +31,7 @@ use crate::Argument;
 use crate::portfolio::{Search, Turn};
 use crate::problem::Problem;
 use crate::shared::lock;
+use certify::Finding;
 use guide::{Guide, Layout, Tables};
 use pass::{BrokenRow, Pass};
 use space::{Space, Unfit};
@@ -295,20 +296,15 @@ impl Enumeration {
         *searched |= !broken_rows.is_empty();
         let ceiling = problem.cutoff().map(|cutoff| cutoff.ceil() - 1u8);
         if is_finished && !is_incomplete {
-            let is_past_all =
-                !met_threshold || self.highest.as_ref().is_some_and(|highest| reached >= *highest);
-            if ceiling.as_ref().map_or(is_past_all, |ceiling| *ceiling == reached) {
+            let is_in_force =
+                ceiling.as_ref().or(self.highest.as_ref()).is_some_and(|last| reached >= *last);
+            if is_in_force || (ceiling.is_none() && !met_threshold) {
                 let is_routeless =
                     self.guides.len() == 1 && broken_rows.is_empty() && self.space.is_whole_group;
                 let is_routeless = is_routeless && !matches!(self.guides[0].tables, Tables::None);
                 *searched |= !is_routeless;
-                return Some(certify::certify(
-                    problem,
-                    &self.space,
-                    &self.guides,
-                    &reached,
-                    is_routeless,
-                ));
+                let finding = Finding { threshold: &reached, is_in_force, is_routeless };
+                return Some(certify::certify(problem, &self.space, &self.guides, &finding));
             }
             self.raise_lower(problem, reached + 1u8, work);
         }

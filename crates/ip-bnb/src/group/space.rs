@@ -119,6 +119,18 @@ impl Space {
         Ok(Self { form, levels, packing, is_whole_group, congruences, target })
     }
 
+    /// Whether some level but the lowest skips thousands of values at a step.
+    pub(super) fn has_long_strides(&self) -> bool {
+        let mut strides = self
+            .levels
+            .iter()
+            .skip(1)
+            .filter_map(|level| Some((level.stride.as_ref()?, level.upper)));
+        strides.any(|(stride, upper)| {
+            (stride.modulus / stride.coefficients[0]).min(upper.unwrap_or(u64::MAX)) > 1000
+        })
+    }
+
     /// The `x` of the form for pairs of a level and its value.
     pub(super) fn point(&self, chosen: &[(usize, u64)]) -> Point {
         let mut point: Point = chosen

@@ -10,8 +10,8 @@ use ip_simplex::{Budget, Ending, Simplex, Status, Stop, Variable};
 
 /// No spread is taken to be smaller than this, so that weights stay within reach of floats.
 const LEAST_SPREAD: f64 = 1e-3;
-/// The width of a variable that has neither bounds nor a price.
-const WIDEST: f64 = 1e5;
+/// A variable that has neither bounds nor a price is taken to be at least this wide.
+const LEAST_WIDEST: f64 = 1e5;
 const MOST_MEASURED: usize = 60;
 static UNKNOWN: Bounds = Bounds::FREE;
 
@@ -92,6 +92,10 @@ fn measure_width(model: &Model, variable: usize, stop: Stop<'_>) -> Option<f64> 
 
 /// A centre and a spread for each column, and then for each row.
 pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
+    // Solutions can lie as far apart as the coefficients are large.
+    let sizes =
+        model.rows().iter().flat_map(|row| row.terms()).map(|term| to_f64(&term.coefficient).abs());
+    let widest = sizes.fold(LEAST_WIDEST, f64::max).min(1e30);
     let mut simplex = Simplex::new(model, stop);
     simplex.solve(Budget::default(), stop);
     let basis = simplex.basis();
@@ -129,17 +133,17 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
             .lower
             .as_ref()
             .zip(bounds.upper.as_ref())
-            .map_or(WIDEST, |(l, u)| to_f64(&(u - l)).min(1e12))
+            .map_or(widest, |(l, u)| to_f64(&(u - l)).min(1e7 * widest))
     };
     let mut widths: Vec<f64> = variables.iter().map(|variable| width(variable.0)).collect();
     // The thin directions of a region without end are those of the variables that stay bounded.
-    if widths[..model.columns().len()].contains(&WIDEST) {
+    if widths[..model.columns().len()].contains(&widest) {
         let unknown = widths
             .iter_mut()
             .enumerate()
-            .filter(|(index, width)| **width == WIDEST && variables[*index].3.abs() < 1e-9);
+            .filter(|(index, width)| **width == widest && variables[*index].3.abs() < 1e-9);
         unknown.take(MOST_MEASURED).for_each(|(index, width)| {
-            *width = measure_width(model, index, stop).unwrap_or(WIDEST).min(WIDEST)
+            *width = measure_width(model, index, stop).unwrap_or(widest).min(widest)
         });
     }
     let entropy = |cold: f64| -> f64 {
@@ -162,13 +166,13 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
                 .iter()
                 .chain(&bounds.upper)
                 .map(|bound| (to_f64(bound) - value).abs())
-                .fold(WIDEST, f64::min);
+                .fold(widest, f64::min);
             let (centre, spread) = match status {
-                Status::Basic if width == WIDEST && is_flat => (value, variance.sqrt()),
+                Status::Basic if width == widest && is_flat => (value, variance.sqrt()),
                 Status::Basic => (value, variance.sqrt().min(room + 1.0)),
                 Status::AtLower => (value + mean, variance.sqrt()),
                 Status::AtUpper => (value - mean, variance.sqrt()),
-                Status::Free => (value, WIDEST),
+                Status::Free => (value, widest),
             };
             (if centre.is_finite() { centre } else { 0.0 }, spread.max(LEAST_SPREAD))
         };

@@ -145,7 +145,7 @@ impl Worker<'_> {
             .for_each(|(column, extra)| intersect(&mut bounds[column.0], extra.clone()));
         let shared = formulation.problem.shared;
         relaxation.other_work +=
-            20_000 + 500 * (formulation.model.nonzeros() + bounds.len()) as u64;
+            100_000 + 1500 * (formulation.model.nonzeros() + bounds.len()) as u64;
         let optimum = match formulation
             .exact()
             .confirm(&bounds, &relaxation.simplex, &|| shared.should_stop())

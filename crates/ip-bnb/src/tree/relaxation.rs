@@ -147,7 +147,7 @@ impl<'a> Relaxation<'a> {
             let (lower, upper) = self.domain.bounds(column);
             self.simplex.set_bounds(column, lower, upper);
         }
-        self.other_work += 500 + 4 * self.formulation.integers.len() as u64;
+        self.other_work += 2000 + 4 * self.formulation.integers.len() as u64;
         let shared = self.formulation.problem.shared;
         let mut cutoff = self.threshold + 1e-9 * self.threshold.abs() + 1e-6;
         loop {

@@ -2,6 +2,7 @@
 //!
 //! The cheapest routes of the leading generators are stored, and the other generators are tried
 //! depth first against them. The store grows whenever that search has cost more than the store did.
+//! A ball of cheap routes over all generators ends a branch of the search that has little gap left.
 
 use ip_model::Integer;
 use ip_model::number::gcd;
@@ -43,6 +44,10 @@ struct Routes<C> {
     stored: usize,
     storing_work: u64,
     searching_work: u64,
+    /// The routes of all generators up to a lesser cost, given in sixteenths of the cutoff too.
+    ball: Option<(Store<C>, C)>,
+    sixteenths: u8,
+    ball_work: u64,
 }
 
 impl<C: Cost> Routes<C> {
@@ -71,6 +76,41 @@ impl<C: Cost> Routes<C> {
         Ok(new)
     }
 
+    fn widen_ball(&mut self) -> Outcome {
+        self.sixteenths += 1;
+        let radius: Integer = self.cutoff.clone().into() * self.sixteenths / 16;
+        let (mut store, cutoff) = (Store::default(), narrow(radius.clone())?);
+        store.offer(0, Label::default());
+        for next in &self.moves {
+            let affordable = if next.cost == C::default() {
+                None
+            } else {
+                narrow(&radius / next.cost.clone().into()).ok()
+            };
+            let next = Move {
+                steps: affordable.unwrap_or(u128::MAX).min(next.steps),
+                cost: next.cost.clone(),
+                ..*next
+            };
+            self.ball_work += 1 + store.add(&next, 0, &self.group, &cutoff);
+            // A ball that is cut short is of no use.
+            if store.is_full() || self.ball_work > self.searching_work {
+                self.sixteenths -= 1;
+                return Ok(());
+            }
+        }
+        self.ball = Some((store, cutoff));
+        Ok(())
+    }
+
+    /// Whether the search so far has cost about as much as the store would with one more generator.
+    fn is_worth_storing(&self) -> bool {
+        let growth = 1 + self.moves[self.stored].steps / (1 + self.stored as u128);
+        let size = growth.saturating_mul(self.store.len() as u128).min(1 << self.group.bits);
+        let work = u128::from(self.storing_work) + size;
+        !self.store.is_full() && work < 2 * u128::from(self.searching_work)
+    }
+
     fn store_next(&mut self) {
         let next = &self.moves[self.stored];
         // A route of unlimited generators can stand in for this one as often as it is used.
@@ -95,8 +135,9 @@ impl<C: Cost> Routes<C> {
         let stored = self.stored.min(prefix);
         // While nothing is stored, the first generator's steps are solved for.
         let solved = self.moves[..prefix].first().filter(|_| stored == 0);
-        let arrives = |(element, left): &(u128, C)| match solved {
-            Some(first) => self.group.quotient(*element, first.element).is_some_and(|steps| {
+        let solved = solved.map(|first| (first, self.group.divider(first.element)));
+        let arrives = |(element, left): &(u128, C)| match &solved {
+            Some((first, divide)) => divide(*element).is_some_and(|steps| {
                 steps <= first.steps.into()
                     && steps * first.cost.clone().into() <= left.clone().into()
             }),
@@ -121,13 +162,21 @@ impl<C: Cost> Routes<C> {
                 }
                 Some(it) => {
                     *after = (self.group.add(after.0, it.backwards), after.1.clone() - &it.cost);
-                    (found, *taken, work) = (arrives(after), *taken + 1, work + 1);
+                    (*taken, work) = (*taken + 1, work + 1);
+                    if let Some((ball, _)) =
+                        self.ball.as_ref().filter(|(_, radius)| after.1 <= *radius)
+                        && ball.label(after.0, 0).is_none_or(|label| label.cost > after.1)
+                    {
+                        *taken = it.steps;
+                        continue;
+                    }
+                    found = arrives(after);
                     let deeper = (*next + 1, 0, after.clone(), after.clone());
                     stack.push(deeper);
                 }
             }
         }
-        self.searching_work += if solved.is_some() { 16 * work } else { work };
+        self.searching_work += work;
         (found || stack.is_empty()).then_some(found)
     }
 }
@@ -136,18 +185,17 @@ impl<C: Cost> Search for Routes<C> {
     fn has_route(&mut self, target: &[Integer], prefix: usize, gap: &Integer) -> Outcome<bool> {
         let (target, gap) = (self.group.element(target)?, narrow(gap.clone())?);
         loop {
-            while self.stored < prefix
-                && !self.store.is_full()
-                && self.storing_work < 2 * self.searching_work
-                && (self.stored > 0
-                    || self.moves[0].steps < self.searching_work.min(1 << 23).into())
-            {
+            while self.stored < prefix && self.is_worth_storing() {
                 self.store_next();
             }
-            let is_last =
-                self.store.is_full() || (self.stored == 0 && self.searching_work > 1 << 23);
-            let so_far =
-                if self.stored == 0 { self.searching_work / 16 } else { self.storing_work };
+            while self.sixteenths < 10
+                && self.stored > 0
+                && (1 << 18) + 8 * self.ball_work < self.searching_work
+            {
+                self.widen_ball()?;
+            }
+            let so_far = self.searching_work / 2;
+            let is_last = self.store.is_full() || so_far >= MAX_SEARCH_STEPS;
             let allowance = if is_last { MAX_SEARCH_STEPS } else { so_far + 256 };
             match self.meet(target, prefix, &gap, allowance) {
                 Some(found) => return Ok(found),

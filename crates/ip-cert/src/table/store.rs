@@ -47,26 +47,34 @@ impl Group {
         residues.iter().zip(&self.fields).map(field).sum()
     }
 
-    /// The least `k >= 0` with `k * step = element`, if there is one.
-    pub(super) fn quotient(&self, element: u128, step: u128) -> Option<Integer> {
-        let (mut least, mut period) = (Integer::ZERO, Integer::ONE);
+    /// The function that gives the least `k >= 0` with `k * step = element`, if there is one.
+    pub(super) fn divider(&self, step: u128) -> impl Fn(u128) -> Option<Integer> + use<> {
+        let (mut period, mut stages) = (Integer::ONE, Vec::new());
         for &(shift, mask, modulus) in &self.fields {
             let (step, modulus) = (Integer::from((step & mask) >> shift), Integer::from(modulus));
-            let missing = Integer::from((element & mask) >> shift) - &least * &step;
             // Euclid's algorithm on pairs `(r, t)` for which `t` more periods add `r`.
             let (mut a, mut b) =
-                ((modulus.clone(), Integer::ZERO), (&period * step % &modulus, Integer::ONE));
+                ((modulus.clone(), Integer::ZERO), (&period * &step % &modulus, Integer::ONE));
             while !b.0.is_zero() {
                 let times = &a.0 / &b.0;
                 let next = (a.0 - &times * &b.0, a.1 - times * &b.1);
                 (a, b) = (b, next);
             }
-            (&missing % &a.0).is_zero().then_some(())?;
             let cycle = modulus / &a.0;
-            least += &period * (missing / a.0 * a.1).rem_euclid(&cycle);
-            period *= cycle;
+            let next = &period * &cycle;
+            stages.push((shift, mask, step, a, cycle, std::mem::replace(&mut period, next)));
         }
-        Some(least)
+        move |element| {
+            stages.iter().try_fold(
+                Integer::ZERO,
+                |least, (shift, mask, step, (r, t), cycle, period)| {
+                    let missing = Integer::from((element & mask) >> shift) - &least * step;
+                    (&missing % r)
+                        .is_zero()
+                        .then(|| least + period * (missing / r * t).rem_euclid(cycle))
+                },
+            )
+        }
     }
 
     pub(super) fn add(&self, a: u128, b: u128) -> u128 {
@@ -110,6 +118,10 @@ pub(super) struct Store<C> {
 }
 
 impl<C: Cost> Store<C> {
+    pub(super) fn len(&self) -> usize {
+        self.labels.len()
+    }
+
     pub(super) fn is_full(&self) -> bool {
         self.hashed.len() >= MAX_HASHED || self.labels.len() + self.history.len() >= MAX_LABELS
     }

@@ -6,6 +6,8 @@ use crate::Status;
 use crate::lu::collect_nonzeros;
 
 const SMALLEST_RATE: f64 = 1e-9;
+/// Rounding can take a weight to zero or below, and its row would then always be chosen.
+const LEAST_WEIGHT: f64 = 1e-4;
 
 pub(super) enum Pivot {
     Made,
@@ -95,17 +97,17 @@ impl Simplex {
         // Forrest and Goldfarb's recurrence for the weights needs B^-1 times the row of B^-1.
         let weight = state.basics[position].weight / (pivot * pivot);
         state.factors.solve(inverse_row);
-        collect_nonzeros(column, nonzeros);
-        for &(other, entry) in nonzeros.iter() {
-            let basic = &mut state.basics[other as usize];
+        let twice_inverse = 2.0 / pivot;
+        for ((basic, &entry), &overlap) in state.basics.iter_mut().zip(&*column).zip(&*inverse_row)
+        {
             basic.value -= primal_step * entry;
-            let change = entry * (entry * weight - 2.0 / pivot * inverse_row[other as usize]);
-            basic.weight = (basic.weight + change).max(1e-4);
+            let updated = basic.weight + entry * (entry * weight - twice_inverse * overlap);
+            basic.weight = if updated > LEAST_WEIGHT { updated } else { LEAST_WEIGHT };
         }
         let basic = &mut state.basics[position];
         basic.value = state.values[entering] + primal_step;
         (basic.lower, basic.upper) = (self.lower[entering], self.upper[entering]);
-        basic.weight = weight.max(1e-4);
+        basic.weight = weight.max(LEAST_WEIGHT);
 
         state.statuses[leaving] = if is_above { Status::AtUpper } else { Status::AtLower };
         state.values[leaving] = target;
@@ -113,7 +115,7 @@ impl Simplex {
         state.heads[position] = entering as u32;
         state.factors.update(position, pivot, halfway);
         state.updates = state.updates.map(|count| count + 1);
-        self.work += 300 + (15 * lp.row_count + 40 * nonzeros.len() + 10 * pivot_row.len()) as u64;
+        self.work += 300 + (22 * lp.row_count + 60 * nonzeros.len() + 10 * pivot_row.len()) as u64;
         if is_doubtful { Pivot::Doubtful } else { Pivot::Made }
     }
 

@@ -79,6 +79,8 @@ impl<F: Field> Elimination<F> {
         refill(&mut self.row_counts, size, 0);
         refill(&mut self.dense_multipliers, size, F::Value::default());
         refill(&mut factors.inverse_diagonal, size, factors.field.minus_one());
+        let minus_one = factors.field.minus_one();
+        refill(&mut factors.unit_scales, size, factors.field.product(minus_one, minus_one));
         self.seen.resize(size, 0);
         self.upper.clear();
         self.waiting.clear();
@@ -94,6 +96,7 @@ impl<F: Field> Elimination<F> {
                     self.row_is_done[row as usize] = true;
                     self.positions[index] = row;
                     factors.inverse_diagonal[row as usize] = factors.field.inverse(value);
+                    factors.unit_scales[row as usize] = factors.inverse_diagonal[row as usize];
                     factors.units.push(row);
                 }
                 _ => self.waiting.push(index as u32),

@@ -87,6 +87,8 @@ pub(crate) struct Factors<F: Field> {
     /// The positions of unit columns, which come before all of `order` and have no entry above
     /// the diagonal. Kept apart because most of a tree's bases are mostly these.
     units: Vec<u32>,
+    /// Their inverse diagonal, and one at every other position, so that a solve takes them in one sweep.
+    unit_scales: Vec<F::Value>,
     order: Vec<u32>,
     inverse_diagonal: Vec<F::Value>,
     upper_columns: Lists<Entry<F>>,
@@ -123,10 +125,8 @@ impl<F: Field> Factors<F> {
 
     fn solve_upper(&self, vector: &mut [F::Value]) {
         self.substitute(self.order.iter().rev(), &self.upper_columns, vector);
-        for &position in &self.units {
-            let position = position as usize;
-            vector[position] =
-                self.field.product(vector[position], self.inverse_diagonal[position]);
+        for (value, &scale) in vector.iter_mut().zip(&self.unit_scales) {
+            *value = self.field.product(*value, scale);
         }
     }
 
@@ -157,14 +157,18 @@ impl<F: Field> Factors<F> {
 
 /// Lists the entries of `vector` that are more than noise.
 pub(crate) fn collect_nonzeros(vector: &[f64], entries: &mut Vec<(u32, f64)>) {
-    // Written without a branch, since which entries are zero cannot be predicted.
-    entries.resize(vector.len(), (0, 0.0));
-    let mut count = 0;
-    for (index, &value) in vector.iter().enumerate() {
-        entries[count] = (index as u32, value);
-        count += usize::from(!Floats::is_negligible(value));
+    entries.clear();
+    for (start, chunk) in (0..).step_by(8).zip(vector.chunks(8)) {
+        // Most vectors are mostly zero, and a whole chunk is tested in a few instructions.
+        if chunk.iter().fold(0, |bits, value| bits | value.to_bits()) << 1 != 0 {
+            let (mut found, mut count) = ([(0, 0.0); 8], 0);
+            for (index, &value) in (start..).zip(chunk) {
+                found[count % 8] = (index, value);
+                count += usize::from(!Floats::is_negligible(value));
+            }
+            entries.extend_from_slice(&found[..count]);
+        }
     }
-    entries.truncate(count);
 }
 
 /// The halfway results of a pivot's two solves, from which the update is made.
@@ -219,6 +223,7 @@ impl Factors<Floats> {
         self.updates
             .push(position, halfway.row.iter().map(|&(row, value)| (row, -value * diagonal)));
         self.inverse_diagonal[position] /= pivot;
+        self.unit_scales[position] = 1.0;
         for list in [&mut self.order, &mut self.units] {
             if let Some(place) = list.iter().position(|&other| other as usize == position) {
                 list.remove(place);
@@ -239,6 +244,7 @@ impl Factors<Floats> {
         self.lower.copy_from(&other.lower);
         self.updates.copy_from(&other.updates);
         self.units.clone_from(&other.units);
+        self.unit_scales.clone_from(&other.unit_scales);
         self.order.clone_from(&other.order);
         self.inverse_diagonal.clone_from(&other.inverse_diagonal);
         self.upper_columns.copy_from(&other.upper_columns);
