@@ -10,7 +10,7 @@ use ip_simplex::{Budget, Simplex, Status};
 
 use crate::Method;
 use crate::group::modular_basis;
-use crate::lattice::log_determinant;
+use crate::lattice::{Fit, log_determinant};
 use crate::problem::Problem;
 
 const FEW_ROWS: usize = 24;
@@ -26,7 +26,7 @@ const LARGE_ENTRIES: f64 = 2.3;
 
 pub(crate) enum Kind {
     Group,
-    Lattice,
+    Lattice(Fit),
     Tree,
 }
 
@@ -50,7 +50,7 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
         entry: 1e6 + 2000.0 * (model.nonzeros() + rows * rows) as f64,
     };
     let lattice = |share| Seat {
-        kind: Kind::Lattice,
+        kind: Kind::Lattice(Fit::Optimum),
         share,
         entry: 2e6 + 30.0 * (coordinates as f64).powi(3),
     };
@@ -64,12 +64,12 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
             if rows <= LARGEST_MODULAR_SYSTEM && modular_basis(model).is_some() {
                 vec![leader(Kind::Group), lattice(0.1), tree(0.2)]
             } else if has_large_entries && coordinates <= TINY_LATTICE {
-                vec![leader(Kind::Lattice), group(0.5), tree(0.5)]
+                vec![leader(Kind::Lattice(Fit::Optimum)), group(0.5), tree(0.5)]
             } else if has_large_entries && coordinates <= SMALL_LATTICE && is_mostly_general(model)
             {
                 vec![leader(Kind::Group), lattice(0.2), tree(0.03)]
             } else if has_large_entries && coordinates <= SMALL_LATTICE && is_dense(model) {
-                vec![leader(Kind::Lattice), group(0.05), tree(0.2)]
+                vec![leader(Kind::Lattice(Fit::Optimum)), group(0.05), tree(0.2)]
             } else if rows <= FEW_ROWS && is_mostly_general(model) {
                 vec![leader(Kind::Group), tree(0.5), lattice(0.3)]
             } else if rows <= FEW_ROWS {
@@ -82,18 +82,20 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
     };
     // Branching on columns need not end where they are wide, whatever method was asked for.
     let integers = || model.columns().iter().filter(|column| column.is_integer());
-    let is_endless = !integers().all(is_confined);
-    match seats.iter_mut().find(|seat| matches!(seat.kind, Kind::Lattice)) {
-        Some(seat) if is_endless => seat.share = seat.share.max(0.3),
-        None if is_endless => seats.push(lattice(0.3)),
-
-        None if integers().any(|column| width(column) > WIDE) => seats.push(Seat {
-            entry: 4.0 * lattice(0.0).entry,
-            ..lattice(if coordinates <= TINY_LATTICE { 0.2 } else { 0.05 })
-        }),
-        _ => {}
+    if integers().any(|column| width(column) > WIDE) {
+        let share = match () {
+            _ if coordinates <= TINY_LATTICE && integers().any(|column| width(column) > 1e9) => 2.0,
+            _ if coordinates <= TINY_LATTICE || !integers().all(is_confined) => 0.3,
+            _ => 0.05,
+        };
+        if !seats.iter().any(|seat| matches!(seat.kind, Kind::Lattice(_))) {
+            seats.push(lattice(share));
+        }
+        // It starts with two exact LPs for each variable.
+        let entry = 1e5 * ((columns + rows) * (10 + model.nonzeros() / 20)) as f64;
+        seats.push(Seat { kind: Kind::Lattice(Fit::Region), share, entry });
     }
-    seats.retain(|seat| !matches!(seat.kind, Kind::Lattice) || coordinates <= LARGEST_LATTICE);
+    seats.retain(|seat| !matches!(seat.kind, Kind::Lattice(_)) || coordinates <= LARGEST_LATTICE);
     seats
 }
 

@@ -15,7 +15,7 @@ use crate::shared::{Halt, Shared};
 use crate::tree::{Style, Tree};
 use crate::{Argument, Method};
 
-const FIRST_TURN: f64 = 4e6;
+const FIRST_TURN: f64 = 2e6;
 const LONGEST_TURN: f64 = 1e10;
 
 /// How a search's turn ended.
@@ -88,7 +88,7 @@ fn entrants<'a>(problem: &Arc<Problem<'a>>) -> Vec<Entrant<'a>> {
     let entrant = |Seat { kind, share, entry }| {
         let search: Box<dyn Search> = match kind {
             Kind::Group => Box::new(GroupSearch::new(problem.clone())),
-            Kind::Lattice => Box::new(LatticeSearch::new(problem.clone())),
+            Kind::Lattice(fit) => Box::new(LatticeSearch::new(problem.clone(), fit)),
             Kind::Tree => Box::new(Tree::new(problem.clone(), Style::General)),
         };
         Entrant { search, share, credit: -entry }

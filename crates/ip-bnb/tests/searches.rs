@@ -204,6 +204,15 @@ fn a_parity_system_is_solved_through_its_echelon_form() {
 #[test]
 fn regions_without_end_and_numbers_past_floats_get_verdicts() {
     let cases = [
+        // Solutions lie far out along a slab, and deep inside a cone.
+        (
+            "min x st 54 x - 20290496353517642444 y + 49583533972506657373 z = 7 bounds x <= 3 \n y free general x y z end",
+            "optimal 0",
+        ),
+        (
+            "max w st 3 x + 4760426082 y - 1468457896 w - 3311707075 z <= 7728955661 \n 2478401953 x + 1570837967 y - 1483495668 w + 4712513904 z = 8761753823 bounds -inf <= x <= 1 \n -inf <= y <= 2 \n z free general x y z w end",
+            "unbounded",
+        ),
         (
             "min x st x + y - 2 a = 0 \n x - y - 2 b = 1 bounds x free \n y free \n a free \n b free general x y a b end",
             "infeasible",

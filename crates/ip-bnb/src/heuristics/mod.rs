@@ -1,6 +1,7 @@
 //! Ways to find solutions early. They only propose: each point is checked exactly before it counts.
 
 mod completion;
+mod cube;
 mod diving;
 mod neighbourhood;
 
@@ -8,6 +9,7 @@ use ip_model::ColumnId;
 
 use crate::tree::{Pseudocosts, Relaxation, Style};
 use completion::Completion;
+pub(crate) use cube::try_cubes;
 use neighbourhood::Neighbourhood;
 
 #[derive(Clone)]

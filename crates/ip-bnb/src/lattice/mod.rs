@@ -8,6 +8,7 @@ mod shape;
 use std::sync::Arc;
 
 use ip_model::Model;
+use ip_model::number::to_f64;
 use ip_presolve::{Shape, reformulate};
 
 pub(crate) use shape::log_determinant;
@@ -16,39 +17,62 @@ use crate::Argument;
 use crate::plan::{is_confined, is_mostly_general};
 use crate::portfolio::{Search, Turn};
 use crate::problem::{Derived, Problem, Scope};
-use crate::tree::{Style, Tree};
+use crate::tree::{Rule, Style, Tree};
 
 /// Blocks of this size cost little more than LLL, and often halve the tree.
 const BLOCK_SIZE: usize = 20;
 const LARGEST_RANK_FOR_BLOCKS: usize = 80;
+const LARGEST_FLOAT_ENTRY: f64 = 1e10;
+
+/// What a lattice basis is fitted to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fit {
+    /// Where the optimum should lie.
+    Optimum,
+    /// The whole region, which matters where that has no end.
+    Region,
+}
 
 pub(crate) struct LatticeSearch<'a> {
     problem: Arc<Problem<'a>>,
     tree: Option<Tree<'a>>,
     rank: usize,
+    fit: Fit,
 }
 
 fn integer_count(model: &Model) -> usize {
     model.columns().iter().filter(|column| column.is_integer()).count()
 }
 
+fn rule(model: &Model, restated: &Model, fit: Fit) -> Rule {
+    let mut terms = restated.rows().iter().flat_map(|row| row.terms());
+    if terms.any(|term| to_f64(&term.coefficient).abs() > LARGEST_FLOAT_ENTRY) {
+        Rule::Exact
+    } else if fit == Fit::Optimum
+        && is_mostly_general(model)
+        && model.columns().iter().all(is_confined)
+    {
+        Rule::Gain
+    } else {
+        Rule::Thinnest
+    }
+}
+
 impl<'a> LatticeSearch<'a> {
-    pub(crate) fn new(problem: Arc<Problem<'a>>) -> Self {
-        Self { rank: integer_count(&problem.model), problem, tree: None }
+    pub(crate) fn new(problem: Arc<Problem<'a>>, fit: Fit) -> Self {
+        Self { rank: integer_count(&problem.model), problem, tree: None, fit }
     }
 
     fn start(&mut self) -> Result<(), Turn> {
         let stop = || self.problem.shared.should_stop();
         let block = if self.rank <= LARGEST_RANK_FOR_BLOCKS { BLOCK_SIZE } else { 2 };
-        let model = &self.problem.model;
-        let style = Style::Lattice {
-            is_thin: !is_mostly_general(model) || !model.columns().iter().all(is_confined),
-        };
-        let shape = Shape::new(shape::estimate(&self.problem.model, &stop), block);
+        let measure = if self.fit == Fit::Optimum { shape::estimate } else { shape::survey };
+        let shape = Shape::new(measure(&self.problem.model, &stop), block);
         let context = self.problem.context(self.problem.proof.as_ref(), &stop);
         let reduced = reformulate(&self.problem.model, &shape, &context).ok_or(Turn::GaveUp)?;
         match self.problem.child(Scope::Whole, reduced) {
             Derived::Problem(problem) => {
+                let style = Style::Lattice(rule(&self.problem.model, &problem.model, self.fit));
                 (self.rank, self.tree) =
                     (integer_count(&problem.model), Some(Tree::new(problem, style)))
             }

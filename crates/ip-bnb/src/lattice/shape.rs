@@ -6,13 +6,12 @@
 
 use ip_model::number::to_f64;
 use ip_model::{Bounds, ColumnId, Model, RowId, Sense};
-use ip_simplex::{Budget, Ending, Simplex, Status, Stop, Variable};
+use ip_simplex::{Budget, Outcome, Simplex, Status, Stop, Variable};
 
 /// No spread is taken to be smaller than this, so that weights stay within reach of floats.
 const LEAST_SPREAD: f64 = 1e-3;
 /// A variable that has neither bounds nor a price is taken to be at least this wide.
 const LEAST_WIDEST: f64 = 1e5;
-const MOST_MEASURED: usize = 60;
 static UNKNOWN: Bounds = Bounds::FREE;
 
 /// The entropy, mean and variance of `t` in `0..=width` with weights `exp(-rate * t)`.
@@ -63,31 +62,45 @@ pub(crate) fn log_determinant(model: &Model, basis: &ip_simplex::Basis) -> f64 {
     if sum.is_finite() { sum } else { 0.0 }
 }
 
-/// The range of a column, or of a row's integer part, over the LP; `None` if it seems to have no end.
-fn measure_width(model: &Model, variable: usize, stop: Stop<'_>) -> Option<f64> {
+/// The shape of the whole region, whatever the objective: each variable's exact range over the LP,
+/// or far more than any range where it has none. Its thin directions end a search that the guess
+/// has sent along an endless slab.
+pub(super) fn survey(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
+    let ranges: Vec<_> = (0..model.columns().len() + model.rows().len())
+        .map(|variable| exact_range(model, variable, stop))
+        .collect();
+    let sizes =
+        model.rows().iter().flat_map(|row| row.terms()).map(|term| to_f64(&term.coefficient).abs());
+    let widest = ranges.iter().flatten().map(|(lower, upper)| upper - lower).fold(1.0, f64::max);
+    let endless =
+        (widest * sizes.fold(LEAST_WIDEST, f64::max).powi(model.rows().len().min(3) as i32) * 1e6)
+            .min(1e100);
+    ranges
+        .into_iter()
+        .map(|range| range.map_or((0.0, endless), |(lower, upper)| (lower, 1.0 + upper - lower)))
+        .collect()
+}
+
+/// The range of a column, or of a row's integer part, over the LP; `None` if it has no end.
+fn exact_range(model: &Model, variable: usize, stop: Stop<'_>) -> Option<(f64, f64)> {
     let mut probe = model.clone();
     probe
         .columns_mut()
         .iter_mut()
         .enumerate()
         .for_each(|(index, column)| column.cost = u8::from(index == variable).into());
-    for term in variable
+    let terms = variable
         .checked_sub(model.columns().len())
-        .iter()
-        .flat_map(|&row| model.rows()[row].terms())
-    {
-        let column = &mut probe.columns_mut()[term.column.0];
-        if column.is_integer() {
-            column.cost = term.coefficient.clone();
-        }
+        .map_or(&[][..], |row| model.rows()[row].terms());
+    for term in terms.iter().filter(|term| model.columns()[term.column.0].is_integer()) {
+        probe.columns_mut()[term.column.0].cost = term.coefficient.clone();
     }
-    let least = |sense| {
+    let mut end = |sense| {
         probe.sense = sense;
-        let mut simplex = Simplex::new(&probe, stop);
-        (!stop() && simplex.solve(Budget::default(), stop) == Ending::Optimal)
-            .then(|| simplex.objective())
+        let Ok(Outcome::Optimal(optimum)) = ip_simplex::solve(&probe, stop) else { return None };
+        Some(to_f64(&optimum.objective)).filter(|value| value.abs() < 1e60)
     };
-    [Sense::Maximize, Sense::Minimize].into_iter().map(least).sum::<Option<f64>>().map(f64::abs)
+    Some((end(Sense::Minimize)?, end(Sense::Maximize)?))
 }
 
 /// A centre and a spread for each column, and then for each row.
@@ -135,29 +148,29 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
             .zip(bounds.upper.as_ref())
             .map_or(widest, |(l, u)| to_f64(&(u - l)).min(1e7 * widest))
     };
-    let mut widths: Vec<f64> = variables.iter().map(|variable| width(variable.0)).collect();
-    // The thin directions of a region without end are those of the variables that stay bounded.
-    if widths[..model.columns().len()].contains(&widest) {
-        let unknown = widths
-            .iter_mut()
-            .enumerate()
-            .filter(|(index, width)| **width == widest && variables[*index].3.abs() < 1e-9);
-        unknown.take(MOST_MEASURED).for_each(|(index, width)| {
-            *width = measure_width(model, index, stop).unwrap_or(widest).min(widest)
-        });
-    }
+    let widths: Vec<f64> = variables.iter().map(|variable| width(variable.0)).collect();
     let entropy = |cold: f64| -> f64 {
         let moving =
             variables.iter().zip(&widths).filter(|(variable, _)| variable.1 != Status::Basic);
         moving.map(|(variable, &width)| moments(cold * variable.3.abs(), width).0).sum()
     };
     let wanted = log_determinant(model, &basis) + 2.0;
-    let (mut warm, mut cold) = (1e-15f64, 1e6f64);
+    let dearest = variables.iter().map(|variable| variable.3.abs()).fold(1e-9, f64::max);
+    let (mut warm, mut cold) = (1e-3 / (dearest * widest), 1e12 / dearest);
     for _ in 0..14 {
         let middle = (warm * cold).sqrt();
         if entropy(middle) > wanted { warm = middle } else { cold = middle }
     }
-    let is_flat = variables.iter().all(|variable| variable.3.abs() < 1e-9);
+
+    // A basic column has to follow the others, however near its bound it starts.
+    let moving = variables
+        .iter()
+        .zip(&widths)
+        .take(model.columns().len())
+        .filter(|(variable, _)| variable.1 != Status::Basic);
+    let drift = moving
+        .map(|(variable, &width)| moments(cold * variable.3.abs(), width).2.sqrt())
+        .fold(1.0, f64::max);
     let guess =
         |(&(bounds, status, value, price), &width): (&(&Bounds, Status, f64, f64), &f64)| {
             let (_, mean, variance) = moments(cold * price.abs(), width);
@@ -168,8 +181,7 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
                 .map(|bound| (to_f64(bound) - value).abs())
                 .fold(widest, f64::min);
             let (centre, spread) = match status {
-                Status::Basic if width == widest && is_flat => (value, variance.sqrt()),
-                Status::Basic => (value, variance.sqrt().min(room + 1.0)),
+                Status::Basic => (value, variance.sqrt().min(room + drift)),
                 Status::AtLower => (value + mean, variance.sqrt()),
                 Status::AtUpper => (value - mean, variance.sqrt()),
                 Status::Free => (value, widest),

@@ -5,7 +5,7 @@ use ip_presolve::{Change, Side};
 
 use super::relaxation::{Closed, Solved};
 use super::worker::Worker;
-use super::{Pseudocosts, Style};
+use super::{Pseudocosts, Rule, Style};
 
 /// Observations of each side after which a column's pseudocosts are trusted.
 const RELIABLE: u64 = 4;
@@ -40,7 +40,7 @@ impl Worker<'_> {
         };
         let mut candidates: Vec<_> = fractional.iter().map(rate).collect();
         self.relaxation.other_work += 60 * candidates.len() as u64;
-        if self.style == (Style::Lattice { is_thin: true }) {
+        if self.style == Style::Lattice(Rule::Thinnest) {
             let (_, column, value, _) = candidates[candidates.len() - 1];
             return Ok(Choice::Branch { column, value, gains: [0.0; 2] });
         }

@@ -8,11 +8,11 @@ use ip_model::number::to_f64;
 use ip_model::{ColumnId, Integer, Rational};
 use ip_simplex::{Outcome, round_down};
 
-use super::Pseudocosts;
 use super::branching::Choice;
 use super::node::Node;
-use super::relaxation::{Closed, LARGEST_BRANCH, Solved, intersect};
+use super::relaxation::{Closed, LARGEST_BRANCH, MOST_RESOLVES, Solved, intersect};
 use super::worker::Worker;
+use super::{Pseudocosts, Rule, Style};
 use crate::shared::Halt;
 
 /// What is to become of a node that is not closed.
@@ -33,9 +33,11 @@ impl Worker<'_> {
         costs: &Pseudocosts,
     ) -> Result<Verdict, Closed> {
         let mut solved = self.solve_first(node, costs)?;
-        loop {
+        for _ in 0..MOST_RESOLVES + self.relaxation.formulation.integers.len() {
             match solved {
-                Solved::Optimal if node.exact_bounds.is_empty() => {}
+                Solved::Optimal
+                    if node.exact_bounds.is_empty()
+                        && self.style != Style::Lattice(Rule::Exact) => {}
                 Solved::Stopped => return Ok(Verdict::Interrupted),
                 _ => return self.evaluate_exactly(node),
             }
@@ -77,6 +79,7 @@ impl Worker<'_> {
             }
             solved = self.relaxation.solve(u64::MAX)?;
         }
+        self.evaluate_exactly(node)
     }
 
     /// Imposes the node's own branch and solves, noting what the branch gained.
@@ -164,16 +167,24 @@ impl Worker<'_> {
             }
             Err(_) => return Ok(Verdict::Interrupted),
         };
-        let fractional =
+        let mut fractional =
             formulation.integers.iter().filter(|column| !optimum.values[column.0].is_int());
         let distance = |column: &&ColumnId| {
             let fraction = &optimum.values[column.0] - optimum.values[column.0].floor();
             (Rational::ONE - &fraction).min(fraction)
         };
-        let column = fractional.max_by_key(distance).copied();
+        let column = if self.style.is_lattice() {
+            fractional.next_back()
+        } else {
+            fractional.max_by_key(distance)
+        }
+        .copied();
         if column.is_none() {
             formulation.problem.offer(optimum.values.clone());
+        } else if self.style.is_lattice() {
+            self.try_cubes(optimum.values.iter().cloned());
         }
+        let relaxation = &mut self.relaxation;
         relaxation.refresh_cutoff();
         let bound = if formulation.problem.has_whole_objective {
             optimum.objective.ceil().into()

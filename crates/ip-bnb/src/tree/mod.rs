@@ -50,16 +50,24 @@ pub(crate) enum Style {
     /// A heuristic's short search of a part of a problem.
     Neighbourhood,
     /// A search on a reduced lattice basis, where cuts and roundings are of no use.
-    Lattice {
-        /// Whether to branch on the last fractional column, the thinnest direction. That is best
-        /// in a narrow box, and ends where the region does not.
-        is_thin: bool,
-    },
+    Lattice(Rule),
+}
+
+/// How a search on a lattice basis picks its branches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rule {
+    /// By pseudocosts, which suits a region that the objective shapes.
+    Gain,
+    /// The last fractional column, the thinnest direction. That is best in a narrow box, and ends
+    /// where the region does not.
+    Thinnest,
+    /// The same, by the exact LP, for numbers whose fractions floats cannot see.
+    Exact,
 }
 
 impl Style {
     fn is_lattice(self) -> bool {
-        matches!(self, Self::Lattice { .. })
+        matches!(self, Self::Lattice(_))
     }
 }
 

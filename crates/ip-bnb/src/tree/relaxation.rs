@@ -17,6 +17,9 @@ const INTEGRALITY_TOLERANCE: f64 = 1e-6;
 /// Floats hold every integer up to here, with room to spare.
 pub(super) const LARGEST_BRANCH: f64 = 1e15;
 
+/// Bounds and solutions can creep a unit at a time, so a node is solved again only so often.
+pub(super) const MOST_RESOLVES: usize = 30;
+
 /// The current node has no solution better than the incumbent, and the certificate says why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Closed;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ip_model::{Model, Rational};
 
-use super::relaxation::{Closed, Relaxation, Solved};
+use super::relaxation::{Closed, MOST_RESOLVES, Relaxation, Solved};
 use super::{Formulation, Pseudocosts, Style};
 use crate::cuts::Pool;
 use crate::heuristics::Heuristics;
@@ -130,7 +130,7 @@ impl<'a> Root<'a> {
     /// Solves and draws the consequences; tells whether there is a fractional point to work on.
     fn solve(&mut self) -> Result<bool, Closed> {
         let relaxation = &mut self.relaxation;
-        loop {
+        for _ in 0..MOST_RESOLVES {
             relaxation.refresh_cutoff();
             relaxation.impose([])?;
             relaxation.share_implied_bounds();
@@ -152,6 +152,7 @@ impl<'a> Root<'a> {
                 return Ok(!fractional.is_empty());
             }
         }
+        Ok(false)
     }
 
     /// Replaces the LP by one with the pool's active cuts, from the same basis, and solves it.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use ip_cert::Case;
-use ip_model::{Bounds, ColumnId};
+use ip_model::{Bounds, ColumnId, Rational};
 
 use super::branching::sides;
 use super::evaluate::Verdict;
@@ -14,12 +14,13 @@ use super::node::{Branch, Link, Node};
 use super::queue::Queue;
 use super::relaxation::{Closed, Prices, Relaxation};
 use super::{Pseudocosts, Style};
-use crate::heuristics::Heuristics;
+use crate::heuristics::{Heuristics, try_cubes};
 
 /// A plunge goes on while its node is within this share of the way from the best node to the cutoff.
 const PLUNGE_REACH: f64 = 0.35;
 /// Closed nodes after which a plunge ends regardless.
 const PLUNGE_BACKTRACKS: usize = 12;
+const LARGEST_CUBE: usize = 16;
 
 /// Where a thread's work has gone.
 #[derive(Clone, Default)]
@@ -92,7 +93,7 @@ impl<'a> Worker<'a> {
         match self.style {
             _ if queue.is_root_closed.load(Ordering::Relaxed) => false,
             _ if node.bound > threshold || node.objective <= frontier => true,
-            Style::Lattice { .. } if threshold.is_infinite() => {
+            Style::Lattice(_) if threshold.is_infinite() => {
                 self.effort.node_count < 200 || node.objective <= frontier + 1e-9 * frontier.abs()
             }
             // Without bounds on the columns a plunge might never end.
@@ -167,7 +168,7 @@ impl<'a> Worker<'a> {
 
     fn priority(&self, objective: f64, gain: f64, estimate: f64) -> f64 {
         match self.style {
-            Style::Lattice { .. } => objective,
+            Style::Lattice(_) => objective,
             _ => objective + 0.5 * gain + 0.1 * estimate,
         }
     }
@@ -268,6 +269,15 @@ impl<'a> Worker<'a> {
             && node.exact_bounds.iter().all(|(column, bounds)| bounds.contains(&witness[column.0]))
     }
 
+    /// Ever more rarely, looks for a first solution deep inside a small lattice's region.
+    pub(super) fn try_cubes(&self, point: impl ExactSizeIterator<Item = Rational>) {
+        let nodes = self.effort.node_count;
+        let is_due = nodes >= 8 && nodes.is_multiple_of(1 << (nodes.ilog2() - 2));
+        if is_due && self.relaxation.cutoff.is_none() && point.len() <= LARGEST_CUBE {
+            try_cubes(&self.relaxation.formulation.problem, &point.collect::<Vec<_>>());
+        }
+    }
+
     pub(super) fn run_heuristics(
         &mut self,
         node: &Node,
@@ -275,7 +285,8 @@ impl<'a> Worker<'a> {
         costs: &Pseudocosts,
     ) {
         if self.style.is_lattice() {
-            return;
+            let values = self.relaxation.simplex.column_values().iter();
+            return self.try_cubes(values.map(|&value| value.try_into().unwrap_or_default()));
         }
         let before = self.relaxation.work();
         self.heuristics.round(&mut self.relaxation, fractional);

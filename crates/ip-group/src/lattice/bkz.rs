@@ -7,6 +7,8 @@ use crate::error::{Error, Stop, poll};
 
 /// Nearly all of the gain comes in the first few tours.
 const TOURS: usize = 8;
+/// On a block that floats could not reduce, the enumeration would otherwise not end.
+const MOST_VISITS: u64 = 1 << 18;
 
 pub(super) fn run(reducer: &mut Reducer, block_size: usize) -> Result<(), Error> {
     let rank = reducer.triangle.len();
@@ -39,7 +41,7 @@ fn shorter_vector(block: &[&[f64]], stop: Stop) -> Result<Option<Vec<i64>>, Erro
     let (mut centre, mut above) = (vec![0.0f64; size], vec![0.0f64; size]);
     point[0] = 1.0;
     let mut level = 0;
-    for visited in 1u64.. {
+    for visited in 1..MOST_VISITS {
         if visited % 65536 == 0 {
             poll(stop)?;
         }

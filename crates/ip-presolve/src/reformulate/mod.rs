@@ -15,6 +15,7 @@ use crate::equalities::log_obstruction;
 use crate::{Context, Presolved, WitnessExcluded};
 use restatement::Restatement;
 
+const DIGITS_A_STAGE: f64 = 7.0;
 const NAME: &str = "the lattice reformulation";
 
 /// A guess at where the good solutions lie. It affects the basis's quality, and nothing else.
@@ -119,6 +120,17 @@ pub fn reformulate<'a>(
     let reduced = solve_integer_system(weights.len(), &system.equations, context.stop).and_then(
         |mut solutions| {
             if let Solutions::Lattice(lattice) = &mut solutions {
+                // Floats can follow only so wide a spread of weights, so it is brought in by stages.
+                let (least, most) =
+                    weights.iter().fold((f64::INFINITY, 0.0f64), |(a, b), &w| (a.min(w), b.max(w)));
+                let stages = ((most / least).log10() / DIGITS_A_STAGE).min(20.0) as u8;
+                for stage in 1..=stages {
+                    let capped: Vec<f64> = weights
+                        .iter()
+                        .map(|w| w.min(least * 10f64.powf(DIGITS_A_STAGE * f64::from(stage))))
+                        .collect();
+                    lattice.reduce(&capped, 2, context.stop)?;
+                }
                 lattice.reduce(&weights, shape.block_size, context.stop)?;
                 lattice.move_origin_near(&centres, &weights, context.stop)?;
             }
