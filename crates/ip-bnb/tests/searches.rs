@@ -204,13 +204,18 @@ fn a_parity_system_is_solved_through_its_echelon_form() {
 #[test]
 fn regions_without_end_and_numbers_past_floats_get_verdicts() {
     let cases = [
+        // A loose row with huge coefficients must not decide the basis.
+        (
+            "min z st 298848385972773 x + 36935074095705 y - 23044389106120 z = -723574072595759 \n 2175025526983519 x + 2828445502837136 y >= 4135285454544370 \n bounds x >= -2 \n y >= -1 general x y z end",
+            "optimal 17547284",
+        ),
         // Solutions lie far out along a slab, and deep inside a cone.
         (
             "min x st 54 x - 20290496353517642444 y + 49583533972506657373 z = 7 bounds x <= 3 \n y free general x y z end",
             "optimal 0",
         ),
         (
-            "max w st 3 x + 4760426082 y - 1468457896 w - 3311707075 z <= 7728955661 \n 2478401953 x + 1570837967 y - 1483495668 w + 4712513904 z = 8761753823 bounds -inf <= x <= 1 \n -inf <= y <= 2 \n z free general x y z w end",
+            "max w st 3 x + 4760426082 y - 1468457896 w - 3311707075 z <= 7728955661 \n 2478401953 x + 1570837967 y - 1483495668 w + 4712513904 z = 8761753823 \n bounds -inf <= x <= 1 \n -inf <= y <= 2 \n z free general x y z w end",
             "unbounded",
         ),
         (
@@ -242,6 +247,34 @@ fn regions_without_end_and_numbers_past_floats_get_verdicts() {
             assert_eq!(outcome.claim().to_string(), claim, "{text} by {method:?}");
         }
     }
+}
+
+#[test]
+fn a_root_that_floats_cannot_settle_fixes_nothing_by_reduced_cost() {
+    let text = "min - 25039679648237011655 a + 2581997353583915053.5 b + 3 c + 28459865292167860088 d + 1
+        st 70143471889306352265 a - 20236650550567861221 b + 17535867972326588065 c
+            - 17535867972326588065 d = 207729633089677783639
+        10850629736618906638 a - 18286658211281042149 b + 2 c - 2749267825356208880 d >= 8766695347863260011
+        bounds a <= 3 \n b <= 3 \n 3 <= c <= 5 \n d <= 3 general a b d end";
+    let claim = assert_sound(&text.parse().unwrap(), options(Method::Tree)).outcome.claim();
+    assert_eq!(
+        claim.to_string(),
+        "optimal -878185032761674598721021704010055969758/17535867972326588065"
+    );
+}
+
+#[test]
+fn an_infeasible_enumeration_is_certified_without_a_threshold() {
+    let text = "max 311375068358309 a + 8010694637269712 b + 8898843072931555 c - 2237633277858322 d
+        st - 4 a - 3 b + 9 c - d = -8
+        - 8249460961383306 a - 2207641832346511 c + 37012857537928986 d <= 137594327357986121
+        4729210628431949 a - 809746269474198 b + 5668223886319387 c >= 1986584439718092
+        - 4824799313781530 a + 36916061765876755 b + 5144979662746182 c + 34737956504035218 d = 250020191662735789
+        bounds -inf <= a <= 3 \n b free \n c free general a b c d end";
+    assert_eq!(
+        certified(&text.parse().unwrap(), &options(Method::Group)).outcome,
+        Outcome::Infeasible
+    );
 }
 
 #[test]

@@ -75,10 +75,25 @@ pub(super) fn survey(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
     let endless =
         (widest * sizes.fold(LEAST_WIDEST, f64::max).powi(model.rows().len().min(3) as i32) * 1e6)
             .min(1e100);
-    ranges
-        .into_iter()
-        .map(|range| range.map_or((0.0, endless), |(lower, upper)| (lower, 1.0 + upper - lower)))
-        .collect()
+    let measured = |range: &Option<(f64, f64)>| {
+        range.map_or((0.0, endless), |(lower, upper)| (lower, 1.0 + upper - lower))
+    };
+    let mut guesses: Vec<_> = ranges.iter().map(measured).collect();
+    widen_loose_rows(model, &mut guesses, |index| ranges[index].is_none());
+    guesses
+}
+
+/// A row that nothing holds strays as far as its terms take it, and must not weigh on the basis.
+fn widen_loose_rows(model: &Model, guesses: &mut [(f64, f64)], is_loose: impl Fn(usize) -> bool) {
+    for (index, row) in
+        (model.columns().len()..).zip(model.rows()).filter(|(index, _)| is_loose(*index))
+    {
+        let reaches = row
+            .terms()
+            .iter()
+            .map(|term| to_f64(&term.coefficient).abs() * guesses[term.column.0].1);
+        guesses[index].1 = reaches.fold(guesses[index].1, f64::max).min(1e120);
+    }
 }
 
 /// The range of a column, or of a row's integer part, over the LP; `None` if it has no end.
@@ -188,5 +203,9 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
             };
             (if centre.is_finite() { centre } else { 0.0 }, spread.max(LEAST_SPREAD))
         };
-    variables.iter().zip(&widths).map(guess).collect()
+    let mut guesses: Vec<_> = variables.iter().zip(&widths).map(guess).collect();
+    widen_loose_rows(model, &mut guesses, |index| {
+        variables[index].1 == Status::Basic && widths[index] == widest
+    });
+    guesses
 }
