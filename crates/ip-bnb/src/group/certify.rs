@@ -18,6 +18,7 @@ use crate::problem::Problem;
 
 /// The number of the table that a single congruence gets, for a moment.
 const PASSING_TABLE: usize = 1_000_000;
+const MOST_NAMED: usize = 100;
 
 pub(super) fn combine(proof: &Proof<'_>, steps: &mut Steps, prices: &Prices, has_objective: bool) {
     let rows =
@@ -259,9 +260,13 @@ pub(super) fn certify(
             );
         }
     }
-    let order: Vec<Quantity> = (0..if is_known_routeless { 0 } else { open })
-        .map(|level| scribe.quantity(level))
-        .collect();
+    // With one `route` the order matters only in that the checker solves for the first generator.
+    let named = match space.levels.len() {
+        _ if !is_known_routeless => open,
+        few @ ..=MOST_NAMED => few,
+        _ => 0,
+    };
+    let order: Vec<Quantity> = (0..named).map(|level| scribe.quantity(level)).collect();
     for (index, guide) in
         guides.iter().enumerate().filter(|(_, guide)| !matches!(guide.tables, Tables::None))
     {
