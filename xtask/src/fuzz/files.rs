@@ -17,8 +17,8 @@ const KNAPSACK: &str = "min 4 a + 5 b st load: 5 a + 7 b = 43 \n general a b \n 
 const KNAPSACK_OPTIMUM: &str = "optimal 32";
 
 const SAMPLES: [&str; 7] = [
-    include_str!("../../../models/bakery.lp"),
-    include_str!("../../../models/shifts.lp"),
+    "\\ A mixed plan.\nMaximize\n profit: 2.5 loaves + 7 cakes - 40 oven\nSubject To\n flour: 0.5 loaves + 0.3 cakes <= 61.2\n heat: loaves + 2 cakes - 150 oven <= 0\nBounds\n cakes <= 30\nGenerals\n cakes\nBinaries\n oven\nEnd\n",
+    "Minimize\n staff: early + late\nSubject To\n noon: early + late >= 9 \\ busy\n pairs: early - 2 late = 0\n budget: 8 early + 9 late <= 70\nGeneral\n early late\nEnd\n",
     "\\* note *\\\nmax\n o: 2 x + 3/4 y - 1e2 z + 7\ns.t.\n c: -2 <= x - y <= 8\n 3 + x >= 2 z\nbounds\n y free\n -inf <= z <= 4\nbin\n x\nend\n",
     "NAME          FIXED
 OBJSENSE
