@@ -10,7 +10,7 @@ use ip_simplex::{Budget, Simplex, Status};
 
 use crate::Method;
 use crate::group::modular_basis;
-use crate::lattice::{Fit, log_determinant};
+use crate::lattice::{Fit, log_determinant, survey_work};
 use crate::problem::Problem;
 
 const FEW_ROWS: usize = 24;
@@ -91,8 +91,7 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
         if !seats.iter().any(|seat| matches!(seat.kind, Kind::Lattice(_))) {
             seats.push(lattice(share));
         }
-        // It starts with two exact LPs for each variable.
-        let entry = 1e5 * ((columns + rows) * (10 + model.nonzeros() / 20)) as f64;
+        let entry = survey_work(model) as f64;
         seats.push(Seat { kind: Kind::Lattice(Fit::Region), share, entry });
     }
     seats.retain(|seat| !matches!(seat.kind, Kind::Lattice(_)) || coordinates <= LARGEST_LATTICE);

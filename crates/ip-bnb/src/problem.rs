@@ -148,6 +148,11 @@ impl<'a> Problem<'a> {
         Some(cutoff)
     }
 
+    /// The best bound that any search has announced, on this problem's objective.
+    pub(crate) fn bound(&self) -> Option<Rational> {
+        Some((self.shared.bound()? - &self.shift) / &self.scale)
+    }
+
     /// Takes `values` as the incumbent if they solve this problem and are better; tells if so.
     pub(crate) fn offer(&self, mut values: Vec<Rational>) -> bool {
         let is_better = self

@@ -144,6 +144,11 @@ impl<'a> Shared<'a> {
             .map(|(z, _)| z.clone())
     }
 
+    /// The `z` below which there is no solution better than the incumbent.
+    pub(crate) fn bound(&self) -> Option<Rational> {
+        lock(&self.standing).bound.clone()
+    }
+
     fn z(&self, values: &[Rational]) -> Rational {
         self.model.sense.minimizing(&(self.model.objective_value(values) - &self.model.offset))
     }
@@ -242,7 +247,7 @@ impl<'a> Shared<'a> {
             Some(Halt::Limit(limit)) => *limit,
             _ => return Err(Error::Fault("every search gave up".into())),
         };
-        let bound = lock(&self.standing).bound.as_ref().map(|z| self.objective(z));
+        let bound = self.bound().map(|z| self.objective(&z));
         Ok(Outcome::Limit { limit, best: self.best(), bound })
     }
 

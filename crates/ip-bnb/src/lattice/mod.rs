@@ -4,32 +4,38 @@
 //! reduced basis has directions in which that region is thin, and branching on them ends quickly.
 
 mod shape;
+mod survey;
 
 use std::sync::Arc;
 
-use ip_model::Model;
 use ip_model::number::to_f64;
+use ip_model::{Model, Rational};
 use ip_presolve::{Shape, reformulate};
 
 pub(crate) use shape::log_determinant;
+pub(crate) use survey::survey_work;
 
 use crate::Argument;
 use crate::plan::{is_confined, is_mostly_general};
 use crate::portfolio::{Search, Turn};
 use crate::problem::{Derived, Problem, Scope};
 use crate::tree::{Rule, Style, Tree};
+use survey::{Slices, survey};
 
 /// Blocks of this size cost little more than LLL, and often halve the tree.
 const BLOCK_SIZE: usize = 20;
 const LARGEST_RANK_FOR_BLOCKS: usize = 80;
+/// With larger coefficients, floats cannot see the fractions of an LP's point.
 const LARGEST_FLOAT_ENTRY: f64 = 1e10;
+/// A basis fitted to the region has this many times its survey's work before another is considered.
+const SURVEYS_A_TRIAL: u64 = 3;
 
 /// What a lattice basis is fitted to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fit {
     /// Where the optimum should lie.
     Optimum,
-    /// The whole region, which matters where that has no end.
+    /// The whole region, and then slices of it. That matters where it has no end.
     Region,
 }
 
@@ -38,6 +44,13 @@ pub(crate) struct LatticeSearch<'a> {
     tree: Option<Tree<'a>>,
     rank: usize,
     fit: Fit,
+    slices: Slices,
+    /// The highest objective of the slice that the next basis is fitted to.
+    ceiling: Option<Rational>,
+    /// The work of the tree at which its basis is next reconsidered.
+    trial_end: u64,
+    /// The work of the trees that were given up, and of the surveys after them.
+    earlier_work: u64,
 }
 
 fn integer_count(model: &Model) -> usize {
@@ -60,14 +73,31 @@ fn rule(model: &Model, restated: &Model, fit: Fit) -> Rule {
 
 impl<'a> LatticeSearch<'a> {
     pub(crate) fn new(problem: Arc<Problem<'a>>, fit: Fit) -> Self {
-        Self { rank: integer_count(&problem.model), problem, tree: None, fit }
+        let (slices, ceiling, trial_end, earlier_work) = Default::default();
+        Self {
+            rank: integer_count(&problem.model),
+            problem,
+            tree: None,
+            fit,
+            slices,
+            ceiling,
+            trial_end,
+            earlier_work,
+        }
     }
 
     fn start(&mut self) -> Result<(), Turn> {
         let stop = || self.problem.shared.should_stop();
         let block = if self.rank <= LARGEST_RANK_FOR_BLOCKS { BLOCK_SIZE } else { 2 };
-        let measure = if self.fit == Fit::Optimum { shape::estimate } else { shape::survey };
-        let shape = Shape::new(measure(&self.problem.model, &stop), block);
+        let model = &self.problem.model;
+        let (guesses, trial_end) = match self.fit {
+            Fit::Optimum => (shape::estimate(model, &stop), u64::MAX),
+            Fit::Region => {
+                (survey(model, self.ceiling.clone(), &stop), SURVEYS_A_TRIAL * survey_work(model))
+            }
+        };
+        self.trial_end = trial_end;
+        let shape = Shape::new(guesses, block);
         let context = self.problem.context(self.problem.proof.as_ref(), &stop);
         let reduced = reformulate(&self.problem.model, &shape, &context).ok_or(Turn::GaveUp)?;
         match self.problem.child(Scope::Whole, reduced) {
@@ -81,23 +111,46 @@ impl<'a> LatticeSearch<'a> {
         }
         Ok(())
     }
+
+    /// Gives up the tree if the bound and the incumbent now point to another slice.
+    fn reconsider(&mut self) {
+        let (problem, stop) = (&self.problem, || self.problem.shared.should_stop());
+        match self.slices.next(&problem.model, problem.bound(), problem.cutoff(), &stop) {
+            Some(ceiling) => {
+                self.earlier_work = self.work() + survey_work(&problem.model);
+                self.finish();
+                (self.tree, self.ceiling) = (None, Some(ceiling));
+            }
+            None => self.trial_end = self.trial_end.saturating_mul(2),
+        }
+    }
 }
 
 impl Search for LatticeSearch<'_> {
     fn run(&mut self, work: u64) -> Turn {
-        if self.tree.is_none()
-            && let Err(turn) = self.start()
-        {
-            return turn;
+        let end = self.work().saturating_add(work);
+        while self.work() < end && !self.problem.shared.should_stop() {
+            let left = end - self.work();
+            let turn = match &mut self.tree {
+                None => self.start().err(),
+                Some(tree) if tree.work() < self.trial_end => {
+                    let turn = tree.run(left.min(self.trial_end - tree.work()));
+                    matches!(turn, Turn::Proved(_)).then(|| Turn::Proved(self.argument()))
+                }
+                Some(_) => {
+                    self.reconsider();
+                    None
+                }
+            };
+            if let Some(turn) = turn {
+                return turn;
+            }
         }
-        match self.tree.as_mut().map_or(Turn::GaveUp, |tree| tree.run(work)) {
-            Turn::Proved(_) => Turn::Proved(self.argument()),
-            turn => turn,
-        }
+        Turn::Paused
     }
 
     fn work(&self) -> u64 {
-        self.tree.as_ref().map_or(0, Tree::work)
+        self.earlier_work + self.tree.as_ref().map_or(0, Tree::work)
     }
 
     fn finish(&mut self) {

@@ -5,13 +5,15 @@
 //! at which the entropy is `log |det B|`. The means and spreads there are the guess.
 
 use ip_model::number::to_f64;
-use ip_model::{Bounds, ColumnId, Model, RowId, Sense};
-use ip_simplex::{Budget, Outcome, Simplex, Status, Stop, Variable};
+use ip_model::{Bounds, ColumnId, Model, RowId};
+use ip_simplex::{Budget, Simplex, Status, Stop, Variable};
 
 /// No spread is taken to be smaller than this, so that weights stay within reach of floats.
 const LEAST_SPREAD: f64 = 1e-3;
 /// A variable that has neither bounds nor a price is taken to be at least this wide.
-const LEAST_WIDEST: f64 = 1e5;
+pub(super) const LEAST_WIDEST: f64 = 1e5;
+/// The square of a wider spread would leave the range of floats.
+pub(super) const WIDEST_SPREAD: f64 = 1e120;
 static UNKNOWN: Bounds = Bounds::FREE;
 
 /// The entropy, mean and variance of `t` in `0..=width` with weights `exp(-rate * t)`.
@@ -62,29 +64,12 @@ pub(crate) fn log_determinant(model: &Model, basis: &ip_simplex::Basis) -> f64 {
     if sum.is_finite() { sum } else { 0.0 }
 }
 
-/// The shape of the whole region, whatever the objective: each variable's exact range over the LP,
-/// or far more than any range where it has none. Its thin directions end a search that the guess
-/// has sent along an endless slab.
-pub(super) fn survey(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
-    let ranges: Vec<_> = (0..model.columns().len() + model.rows().len())
-        .map(|variable| exact_range(model, variable, stop))
-        .collect();
-    let sizes =
-        model.rows().iter().flat_map(|row| row.terms()).map(|term| to_f64(&term.coefficient).abs());
-    let widest = ranges.iter().flatten().map(|(lower, upper)| upper - lower).fold(1.0, f64::max);
-    let endless =
-        (widest * sizes.fold(LEAST_WIDEST, f64::max).powi(model.rows().len().min(3) as i32) * 1e6)
-            .min(1e100);
-    let measured = |range: &Option<(f64, f64)>| {
-        range.map_or((0.0, endless), |(lower, upper)| (lower, 1.0 + upper - lower))
-    };
-    let mut guesses: Vec<_> = ranges.iter().map(measured).collect();
-    widen_loose_rows(model, &mut guesses, |index| ranges[index].is_none());
-    guesses
-}
-
 /// A row that nothing holds strays as far as its terms take it, and must not weigh on the basis.
-fn widen_loose_rows(model: &Model, guesses: &mut [(f64, f64)], is_loose: impl Fn(usize) -> bool) {
+pub(super) fn widen_loose_rows(
+    model: &Model,
+    guesses: &mut [(f64, f64)],
+    is_loose: impl Fn(usize) -> bool,
+) {
     for (index, row) in
         (model.columns().len()..).zip(model.rows()).filter(|(index, _)| is_loose(*index))
     {
@@ -92,30 +77,8 @@ fn widen_loose_rows(model: &Model, guesses: &mut [(f64, f64)], is_loose: impl Fn
             .terms()
             .iter()
             .map(|term| to_f64(&term.coefficient).abs() * guesses[term.column.0].1);
-        guesses[index].1 = reaches.fold(guesses[index].1, f64::max).min(1e120);
+        guesses[index].1 = reaches.fold(guesses[index].1, f64::max).min(WIDEST_SPREAD);
     }
-}
-
-/// The range of a column, or of a row's integer part, over the LP; `None` if it has no end.
-fn exact_range(model: &Model, variable: usize, stop: Stop<'_>) -> Option<(f64, f64)> {
-    let mut probe = model.clone();
-    probe
-        .columns_mut()
-        .iter_mut()
-        .enumerate()
-        .for_each(|(index, column)| column.cost = u8::from(index == variable).into());
-    let terms = variable
-        .checked_sub(model.columns().len())
-        .map_or(&[][..], |row| model.rows()[row].terms());
-    for term in terms.iter().filter(|term| model.columns()[term.column.0].is_integer()) {
-        probe.columns_mut()[term.column.0].cost = term.coefficient.clone();
-    }
-    let mut end = |sense| {
-        probe.sense = sense;
-        let Ok(Outcome::Optimal(optimum)) = ip_simplex::solve(&probe, stop) else { return None };
-        Some(to_f64(&optimum.objective)).filter(|value| value.abs() < 1e60)
-    };
-    Some((end(Sense::Minimize)?, end(Sense::Maximize)?))
 }
 
 /// A centre and a spread for each column, and then for each row.

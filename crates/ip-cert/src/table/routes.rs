@@ -92,7 +92,8 @@ impl<C: Cost> Routes<C> {
                 cost: next.cost.clone(),
                 ..*next
             };
-            self.ball_work += 1 + store.add(&next, 0, &self.group, &cutoff);
+            let allowance = self.searching_work.saturating_sub(self.ball_work);
+            self.ball_work += 1 + store.add(&next, 0, &self.group, &cutoff, allowance);
             // A ball that is cut short is of no use.
             if store.is_full() || self.ball_work > self.searching_work {
                 self.sixteenths -= 1;
@@ -123,7 +124,8 @@ impl<C: Cost> Routes<C> {
             for (store, generators) in
                 second.into_iter().chain([(&mut self.store, self.stored + 1)])
             {
-                self.storing_work += store.add(next, generators as u32, &self.group, &self.cutoff);
+                self.storing_work +=
+                    store.add(next, generators as u32, &self.group, &self.cutoff, u64::MAX);
             }
         }
         // A full store may have taken only some of the generator's routes.

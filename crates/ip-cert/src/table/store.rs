@@ -155,16 +155,17 @@ impl<C: Cost> Store<C> {
     }
 
     /// Adds a generator, as pieces of 1, 2, 4, ... steps and a rest, each used at most once.
-    /// Returns the work done, in random accesses to memory.
+    /// Returns the work done, in random accesses to memory. Past `allowance` it stops half way.
     pub(super) fn add(
         &mut self,
         next: &Move<C>,
         generators: u32,
         group: &Group,
         cutoff: &C,
+        allowance: u64,
     ) -> u64 {
         let (mut left, mut size, mut work) = (next.steps, 1, 0);
-        while left > 0 && !self.is_full() {
+        while left > 0 && !self.is_full() && work <= allowance {
             let (count, mut piece, mut price) = (left.min(size), 0, C::default());
             for bit in (0..=count.ilog2()).rev() {
                 (piece, price) = (group.add(piece, piece), price.clone() + &price);
