@@ -15,11 +15,11 @@ pub const METHODS: [Method; 3] = [Method::Auto, Method::Group, Method::Tree];
 /// Gives the claim on which all agree, or the first fault. Running out of `patience` is a fault.
 pub fn audit(model: &Model, threads: &[usize], patience: Duration) -> Result<Claim, String> {
     let truth = search(model);
-    let is_pure = model.columns().iter().all(|column| column.is_integer());
+    let is_pure = model.is_pure_integer();
     let (mut options, mut agreed) = (Options::default(), None);
     options.time_limit = Some(patience);
     if let (Best::Point(optimum), true) = (&truth.best, truth.is_complete) {
-        options.witness = Some(optimum.clone());
+        options.known_optimum = Some(optimum.clone());
     }
     for method in METHODS {
         for count in threads.iter().filter_map(|count| NonZeroUsize::new(*count)) {

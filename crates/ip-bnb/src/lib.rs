@@ -8,6 +8,7 @@ mod options;
 mod plan;
 mod portfolio;
 mod problem;
+mod quotient;
 mod report;
 mod shared;
 mod tree;
@@ -23,7 +24,7 @@ use shared::{Goal, Halt, Shared};
 
 /// Solves `model` exactly. With a `certificate`, writes every step of the proof but its claim,
 /// which is [`Outcome::claim`].
-pub fn search(
+pub fn solve(
     model: &Model,
     options: &Options,
     certificate: Option<&Writer<'_>>,

@@ -125,9 +125,9 @@ pub struct Options {
     pub dual_method: DualChoice,
     /// A known solution, one value a column.
     pub start: Option<Vec<Rational>>,
-    /// For testing the solver: a known optimum, which the search is not told. The first cut,
+    /// For testing the solver: an optimum, which the search is not told. The first cut,
     /// reduction or prune that wrongly excludes it ends the solve with [`Error::Fault`].
-    pub witness: Option<Vec<Rational>>,
+    pub known_optimum: Option<Vec<Rational>>,
     /// Ends the solve from outside.
     pub cancel: Cancel,
     /// Hears how the solve is going.
@@ -146,7 +146,7 @@ impl Default for Options {
             cuts: CutKinds::default(),
             dual_method: DualChoice::new(AscentThenPrimalDual),
             start: None,
-            witness: None,
+            known_optimum: None,
             cancel: Cancel::default(),
             progress: None,
         }
@@ -158,7 +158,7 @@ impl Options {
         if self.gap.is_negative() {
             return Err(Error::NegativeGap);
         }
-        for values in self.start.iter().chain(&self.witness) {
+        for values in self.start.iter().chain(&self.known_optimum) {
             if values.len() != model.columns().len() {
                 return Err(Error::NotASolution(format!(
                     "it has {} values for {} columns",

@@ -59,7 +59,7 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Seat> {
         Method::Group if rows <= LARGEST_MODULAR_SYSTEM => {
             vec![leader(Kind::Group), tree(0.3)]
         }
-        Method::Auto if problem.is_pure_integer() => {
+        Method::Auto if problem.model.is_pure_integer() => {
             let has_large_entries = rows <= FEW_ROWS && has_large_entries(problem);
             if rows <= LARGEST_MODULAR_SYSTEM && modular_basis(model).is_some() {
                 vec![leader(Kind::Group), lattice(0.1), tree(0.2)]

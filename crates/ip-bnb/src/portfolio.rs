@@ -68,12 +68,12 @@ pub(crate) fn run<'a>(shared: &'a Shared<'a>) -> Option<Argument> {
         problem.certify_bound(&Rational::ZERO);
         return Some(Argument::Presolve);
     }
-    if shared.options.method == Method::Group && !problem.is_pure_integer() {
+    if shared.options.method == Method::Group && !problem.model.is_pure_integer() {
         shared.halt(Halt::NotPureInteger);
         return None;
     }
     if shared.options.method != Method::Tree
-        && problem.is_pure_integer()
+        && problem.model.is_pure_integer()
         && let Some(argument) = refute_knapsack(&problem)
     {
         return Some(argument);

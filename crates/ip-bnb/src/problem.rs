@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use ip_cert::{Proof, Quantity, Relation, Steps};
 use ip_model::number::to_f64;
-use ip_model::{Model, Rational};
+use ip_model::{Integer, Model, Rational};
 use ip_presolve::{Context, Presolved, Reduction, Undo, WitnessExcluded, presolve};
 use ip_simplex::Stop;
 
@@ -123,10 +123,6 @@ impl<'a> Problem<'a> {
         }))
     }
 
-    pub(crate) fn is_pure_integer(&self) -> bool {
-        self.model.columns().iter().all(|column| column.is_integer())
-    }
-
     fn z(&self, objective: &Rational) -> Rational {
         objective * &self.scale + &self.shift
     }
@@ -146,6 +142,11 @@ impl<'a> Problem<'a> {
             }
         }
         Some(cutoff)
+    }
+
+    /// The highest whole objective that is below the [`cutoff`](Self::cutoff).
+    pub(crate) fn ceiling(&self) -> Option<Integer> {
+        self.cutoff().map(|cutoff| cutoff.ceil() - 1u8)
     }
 
     /// The best bound that any search has announced, on this problem's objective.

@@ -192,7 +192,7 @@ pub struct Progress {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The start or the witness is not a solution.
+    /// The start or the known optimum is not a solution.
     #[error("the given point is not a solution: {0}")]
     NotASolution(String),
     /// The gap is below zero.

@@ -210,9 +210,9 @@ impl<'a> Shared<'a> {
         }
     }
 
-    /// The witness, while it is better than the incumbent.
+    /// The known optimum is a *witness* against wrong deductions while it is better than the incumbent.
     pub(crate) fn witness(&self) -> Option<&'a [Rational]> {
-        let witness = self.options.witness.as_deref()?;
+        let witness = self.options.known_optimum.as_deref()?;
         self.cutoff().is_none_or(|cutoff| self.z(witness) < cutoff).then_some(witness)
     }
 

@@ -4,7 +4,7 @@
 use std::num::NonZeroUsize;
 
 use fastrand::Rng;
-use ip_bnb::{Argument, Error, Limit, Method, Options, Outcome, Report, search};
+use ip_bnb::{Argument, Error, Limit, Method, Options, Outcome, Report, solve};
 use ip_cert::{Writer, check};
 use ip_model::{Bounds, Column, ColumnId, Model, Rational, Sense};
 
@@ -20,7 +20,7 @@ fn options(method: Method) -> Options {
 fn certified(model: &Model, options: &Options) -> Report {
     let mut text = Vec::new();
     let writer = Writer::new(&mut text);
-    let report = search(model, options, Some(&writer)).unwrap();
+    let report = solve(model, options, Some(&writer)).unwrap();
     writer.finish(&report.outcome.claim()).unwrap();
     assert_eq!(check(model, &text[..]).unwrap().claim, report.outcome.claim());
     report
@@ -30,8 +30,8 @@ fn certified(model: &Model, options: &Options) -> Report {
 fn assert_sound(model: &Model, mut options: Options) -> Report {
     let report = certified(model, &options);
     assert!(!matches!(report.outcome, Outcome::Limit { .. }));
-    options.witness = report.outcome.solution().map(|solution| solution.values.clone());
-    assert_eq!(search(model, &options, None).unwrap().outcome.claim(), report.outcome.claim());
+    options.known_optimum = report.outcome.solution().map(|solution| solution.values.clone());
+    assert_eq!(solve(model, &options, None).unwrap().outcome.claim(), report.outcome.claim());
     report
 }
 
@@ -146,8 +146,8 @@ fn threads_change_neither_the_optimum_nor_the_proof() {
     for (method, rows, columns) in [(Method::Tree, 2, 22), (Method::Group, 5, 30)] {
         let model = few_rows(&mut Rng::with_seed(3), rows, columns, 3);
         let mut options = options(method);
-        let alone = search(&model, &options, None).unwrap();
-        assert_eq!(search(&model, &options, None).unwrap().nodes, alone.nodes);
+        let alone = solve(&model, &options, None).unwrap();
+        assert_eq!(solve(&model, &options, None).unwrap().nodes, alone.nodes);
         options.threads = NonZeroUsize::new(3).unwrap();
         assert_eq!(assert_sound(&model, options).outcome.claim(), alone.outcome.claim());
     }
@@ -280,8 +280,8 @@ fn an_infeasible_enumeration_is_certified_without_a_threshold() {
 #[test]
 fn a_start_must_be_a_solution_and_the_group_method_a_pure_model() {
     let model = lot_sizing(&mut Rng::with_seed(0));
-    assert!(matches!(search(&model, &options(Method::Group), None), Err(Error::NotPureInteger)));
+    assert!(matches!(solve(&model, &options(Method::Group), None), Err(Error::NotPureInteger)));
     let mut options = options(Method::Tree);
     options.start = Some(vec![Rational::ZERO; model.columns().len()]);
-    assert!(matches!(search(&model, &options, None), Err(Error::NotASolution(_))));
+    assert!(matches!(solve(&model, &options, None), Err(Error::NotASolution(_))));
 }

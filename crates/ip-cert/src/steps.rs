@@ -5,13 +5,21 @@ use std::fmt::{Arguments, Write};
 use ip_model::{Integer, Rational};
 
 use crate::{Case, Claim, Quantity, Relation};
+use sealed::Stated;
 
-/// A value that a certificate can state exactly.
-pub trait Number {
-    /// Whether the value is zero, so that its term can be left out.
-    fn is_zero(&self) -> bool;
-    /// Appends the value in the certificate's syntax.
-    fn append_to(&self, text: &mut String);
+/// A value that a certificate can state exactly: an `i64`, an `f64`, an [`Integer`], a [`Rational`],
+/// or a reference to one. The format has no others, so the trait is sealed.
+pub trait Number: Stated {}
+
+impl<T: Stated> Number for T {}
+
+mod sealed {
+    pub trait Stated {
+        /// Whether the value is zero, so that its term can be left out.
+        fn is_zero(&self) -> bool;
+        /// Appends the value in the certificate's syntax.
+        fn append_to(&self, text: &mut String);
+    }
 }
 
 fn append(text: &mut String, arguments: Arguments<'_>) {
@@ -21,7 +29,7 @@ fn append(text: &mut String, arguments: Arguments<'_>) {
 
 macro_rules! displayed_number {
     ($($type:ty = $zero:expr),*) => {$(
-        impl Number for $type {
+        impl Stated for $type {
             fn is_zero(&self) -> bool {
                 *self == $zero
             }
@@ -33,7 +41,7 @@ macro_rules! displayed_number {
 }
 displayed_number!(i64 = 0, Integer = Integer::ZERO, Rational = Rational::ZERO);
 
-impl Number for f64 {
+impl Stated for f64 {
     fn is_zero(&self) -> bool {
         *self == 0.0
     }
@@ -54,7 +62,7 @@ impl Number for f64 {
     }
 }
 
-impl<T: Number> Number for &T {
+impl<T: Stated> Stated for &T {
     fn is_zero(&self) -> bool {
         T::is_zero(self)
     }

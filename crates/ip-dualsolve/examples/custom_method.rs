@@ -38,7 +38,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             "{name}: LP {}, then {} in {} routes",
             report.lp_bound,
             steps.join(", "),
-            report.routes
+            report.evaluations
         );
     }
     Ok(())

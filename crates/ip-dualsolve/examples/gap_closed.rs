@@ -74,7 +74,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 (ascent.dual_bound < full.dual_bound).into(),
             ];
             shares.iter_mut().zip(found).for_each(|(sum, share)| *sum += share);
-            routes.iter_mut().zip(&reports).for_each(|(sum, report)| *sum += report.routes);
+            routes.iter_mut().zip(&reports).for_each(|(sum, report)| *sum += report.evaluations);
             counted += 1;
         }
         let shares = shares.map(|sum| format!("{:.0}%", 100.0 * sum / MODELS as f64)).join(" | ");

@@ -3,7 +3,7 @@
 use ip_group::route::{Automatic, Engine, Generator, Network, Route};
 use ip_group::{Group, Limits};
 use ip_lagrangian::relax::{Relaxation, Relaxed, within_order};
-use ip_lagrangian::{Error, Form, Side};
+use ip_lagrangian::{BoundKind, Error, Form};
 use ip_model::{Model, Rational};
 use ip_simplex::{Outcome, Variable};
 
@@ -57,7 +57,7 @@ pub struct Multiplier {
     /// Its name.
     pub name: String,
     /// Which bound was dualised.
-    pub side: Side,
+    pub kind: BoundKind,
     /// The penalty for each unit, as the model writes it, by which that bound is broken.
     pub value: Rational,
 }
@@ -90,7 +90,7 @@ pub struct BoundReport {
     /// The bound at the start and after each step.
     pub trace: Vec<TracePoint>,
     /// The shortest routes solved by the method.
-    pub routes: usize,
+    pub evaluations: usize,
     /// The columns' values at `x*`, if that solves the integer program.
     pub solution: Option<Vec<Rational>>,
     /// The network in the DOT language with a shortest route for that `u` marked, if it was asked
@@ -140,7 +140,7 @@ pub fn bound(model: &Model, options: &BoundOptions, limits: &Limits) -> Result<B
         } else {
             u.clone()
         };
-        Multiplier { variable: row.variable, name: name(row.variable), side: row.side, value }
+        Multiplier { variable: row.variable, name: name(row.variable), kind: row.kind, value }
     });
     let row_prices =
         form.prices(&dual.multipliers).map(|prices| prices.row_multipliers).unwrap_or_default();
@@ -166,7 +166,7 @@ pub fn bound(model: &Model, options: &BoundOptions, limits: &Limits) -> Result<B
         multipliers: multipliers.collect(),
         row_prices: relaxed.rows().iter().map(|row| row.name.clone()).zip(row_prices).collect(),
         trace,
-        routes: dual.evaluations,
+        evaluations: dual.evaluations,
         solution: solution
             .map(|values| values[..model.columns().len()].to_vec())
             .filter(|values| model.is_feasible(values)),

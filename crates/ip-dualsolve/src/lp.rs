@@ -62,17 +62,12 @@ pub(crate) fn propose(lp: &Model) -> Option<Vec<Rational>> {
         Sense::Maximize => OptimizationDirection::Maximize,
     });
     problem.set_time_limit(TIME_LIMIT);
-    let ends = |bounds: &Bounds| {
-        (
-            bounds.lower.as_ref().map_or(f64::NEG_INFINITY, to_f64),
-            bounds.upper.as_ref().map_or(f64::INFINITY, to_f64),
-        )
-    };
+
     let cost_unit = unit(lp.columns().iter().map(|column| &column.cost));
     let variables: Vec<_> = lp
         .columns()
         .iter()
-        .map(|column| problem.add_var(to_f64(&column.cost) / cost_unit, ends(&column.bounds)))
+        .map(|column| problem.add_var(to_f64(&column.cost) / cost_unit, column.bounds.to_f64()))
         .collect();
     let units: Vec<f64> = lp
         .rows()
@@ -85,7 +80,7 @@ pub(crate) fn propose(lp: &Model) -> Option<Vec<Rational>> {
             .iter()
             .map(|term| (variables[term.column.0], to_f64(&term.coefficient) / unit))
             .collect();
-        let (comparison, rhs) = match ends(&row.bounds) {
+        let (comparison, rhs) = match row.bounds.to_f64() {
             (lower, _) if row.bounds.fixed().is_some() => (ComparisonOp::Eq, lower),
             (lower, _) if row.bounds.lower.is_some() => (ComparisonOp::Ge, lower),
             (_, upper) => (ComparisonOp::Le, upper),

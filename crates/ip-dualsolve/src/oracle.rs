@@ -2,7 +2,7 @@
 
 use ip_group::route::Engine;
 use ip_group::{Limits, Stop};
-use ip_lagrangian::{Error, Evaluation, Form, Point, Side};
+use ip_lagrangian::{BoundKind, Error, Evaluation, Form, Point};
 use ip_model::Rational;
 
 /// One linear piece `L(u, x) = constant + u . slope`, which lies on or above `L` everywhere.
@@ -93,7 +93,7 @@ impl std::fmt::Debug for GroupOracle<'_> {
 
 impl Oracle for GroupOracle<'_> {
     fn sign_free(&self) -> Vec<bool> {
-        self.form.rows().iter().map(|row| row.side == Side::Fixed).collect()
+        self.form.rows().iter().map(|row| row.kind == BoundKind::Fixed).collect()
     }
 
     fn region(&self, stop: Stop) -> Result<Vec<Halfspace>, Error> {

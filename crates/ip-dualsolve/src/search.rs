@@ -71,6 +71,7 @@ impl Interrupt {
 
 /// The bound after one step of a method.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TracePoint {
     /// The calls of the oracle so far.
     pub evaluations: usize,

@@ -5,7 +5,7 @@ use ip_dualsolve::*;
 use ip_group::Limits;
 use ip_group::route::Kernel;
 use ip_lagrangian::relax::Relaxation;
-use ip_lagrangian::{Form, Side};
+use ip_lagrangian::{BoundKind, Form};
 use ip_model::{Bounds, Column, ColumnId, Model, Rational, RowId, Sense};
 use ip_simplex::{Basis, Outcome, Status};
 
@@ -93,7 +93,7 @@ fn hull_value(form: &Form) -> Option<Rational> {
         lp.add_row(
             "",
             terms,
-            if row.side == Side::Fixed { Bounds::exactly(0) } else { (..=0).into() },
+            if row.kind == BoundKind::Fixed { Bounds::exactly(0) } else { (..=0).into() },
         )
         .unwrap();
     }

@@ -4,9 +4,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use dashu_int::{IBig, UBig};
 use ip_group::route::{Engine, Generator, Kernel, Problem, Route};
-use ip_group::{Error, Group, Limits};
+use ip_group::{Error, Group, Integer, Limits, Natural};
 
 struct Ball;
 
@@ -18,7 +17,7 @@ impl Engine for Ball {
         }
         let mut settled = HashSet::new();
         let mut queue =
-            BTreeMap::from([((UBig::ZERO, vec![0u64; generators.len()]), group.zero())]);
+            BTreeMap::from([((Natural::ZERO, vec![0u64; generators.len()]), group.zero())]);
         while let Some(((cost, counts), at)) = queue.pop_first() {
             if (limits.stop)() {
                 return Err(Error::Stopped);
@@ -27,7 +26,7 @@ impl Engine for Ball {
                 continue;
             }
             if at == **target {
-                let steps = counts.into_iter().map(IBig::from).enumerate();
+                let steps = counts.into_iter().map(Integer::from).enumerate();
                 return Ok(Some(Route {
                     cost,
                     steps: steps.filter(|(_, count)| !count.is_zero()).collect(),
@@ -38,7 +37,7 @@ impl Engine for Ball {
                 counts[j] += 1;
                 queue.insert(
                     (&cost + &generator.cost, counts),
-                    group.add_multiple(&at, &IBig::ONE, &generator.element),
+                    group.add_multiple(&at, &Integer::ONE, &generator.element),
                 );
             }
         }

@@ -6,39 +6,28 @@
 //! generators `j..`, and those left over at the end, are all zero.
 
 use dashu_base::ExtendedGcd;
-use dashu_int::IBig;
 
 use crate::error::{Error, Stop, poll, require};
 use crate::group::{gcd, modulo};
-use crate::{Congruence, Element, Group};
-
-/// The integers `residue + k * step`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Progression {
-    /// In `0..step`.
-    pub residue: IBig,
-    /// Positive.
-    pub step: IBig,
-}
+use crate::{Congruence, Element, Group, Integer};
 
 /// An echelon form of a list of generators.
 ///
 /// ```
-/// use ip_group::{Group, Progression, SubgroupChain};
+/// use ip_group::{Group, SubgroupChain};
 ///
 /// let group = Group::new([12])?;
 /// let chain = SubgroupChain::new(&group, &[group.element([6]), group.element([4])], &|| false)?;
 /// assert!(chain.contains(2, &group.element([2])) && !chain.contains(1, &group.element([2])));
-/// // 2 - 4k is a multiple of 6 for k = 2, 5, 8, ...
-/// let multiples = chain.multiples(1, &group.element([2]));
-/// assert_eq!(multiples, Some(Progression { residue: 2.into(), step: 3.into() }));
+/// // 6 and 4 together generate three times as much as 6 alone.
+/// assert_eq!(chain.steps().last(), Some((1, &3.into())));
 /// # Ok::<(), ip_group::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct SubgroupChain {
     group: Group,
     /// All characters take values modulo the group's exponent.
-    exponent: IBig,
+    exponent: Integer,
     levels: Vec<Level>,
     /// The characters of the levels, and then those that are zero on every generator.
     characters: Vec<Residues>,
@@ -50,9 +39,9 @@ struct Level {
     position: usize,
     generator: Element,
     /// By how many times it does.
-    index: IBig,
+    index: Integer,
     /// The inverse modulo `index` of the character's value on it, in units of `exponent / index`.
-    inverse: IBig,
+    inverse: Integer,
 }
 
 impl SubgroupChain {
@@ -63,8 +52,8 @@ impl SubgroupChain {
         stop: Stop,
     ) -> Result<Self, Error> {
         let exponent = group.exponent();
-        let coordinate = |(i, q): (usize, &IBig)| {
-            let mut multipliers = vec![IBig::ZERO; group.moduli.len()];
+        let coordinate = |(i, q): (usize, &Integer)| {
+            let mut multipliers = vec![Integer::ZERO; group.moduli.len()];
             multipliers[i] = &exponent / q;
             Residues::new(&multipliers, &exponent)
         };
@@ -96,35 +85,31 @@ impl SubgroupChain {
     }
 
     /// A character that is zero on the first `count` generators and not on `element`, if there is one.
-    pub fn witness(&self, count: usize, element: &Element) -> Option<Congruence> {
+    pub fn separating_character(&self, count: usize, element: &Element) -> Option<Congruence> {
         self.separating(count, element).map(|character| character.to_congruence(&self.exponent))
     }
 
-    /// The `k` for which `element - k * generator` lies in the subgroup of the generators before the
-    /// one at `position`; `None` if there is no such `k`.
-    pub fn multiples(&self, position: usize, element: &Element) -> Option<Progression> {
-        self.contains(position.saturating_add(1), element).then(|| match self.level_of(position) {
-            Some(level) => Progression {
-                residue: self.residue(level, element),
-                step: self.levels[level].index.clone(),
-            },
-            None => Progression { residue: IBig::ZERO, step: IBig::ONE },
-        })
-    }
-
-    /// The character behind [`multiples`](Self::multiples): zero on the generators before
-    /// `position`, and on `k` times that generator only if the step divides `k`. `None` if the step is one.
+    /// For a generator that enlarges the subgroup, a character that is zero on those before it, and
+    /// on it is the modulus divided by its [step](Self::steps). Within the larger subgroup, its value
+    /// on an element so tells how often, modulo the step, that generator must be taken.
     pub fn character(&self, position: usize) -> Option<Congruence> {
-        self.level_of(position).map(|level| self.characters[level].to_congruence(&self.exponent))
+        let level = self.levels.binary_search_by_key(&position, |level| level.position).ok()?;
+        let mut character = self.characters[level].clone();
+        character.add_multiple(
+            &(&self.levels[level].inverse - 1),
+            &self.characters[level],
+            &self.exponent,
+        );
+        Some(character.to_congruence(&self.exponent))
     }
 
     /// The positions of the generators that enlarge the subgroup, each with the factor by which it does.
-    pub fn steps(&self) -> impl Iterator<Item = (usize, &IBig)> {
+    pub fn steps(&self) -> impl Iterator<Item = (usize, &Integer)> {
         self.levels.iter().map(|level| (level.position, &level.index))
     }
 
     /// Writes `element` as a sum of generators: pairs of a position and a count below its step.
-    pub fn decompose(&self, element: &Element) -> Option<Vec<(usize, IBig)>> {
+    pub fn decompose(&self, element: &Element) -> Option<Vec<(usize, Integer)>> {
         let mut rest = element.clone();
         let mut counts = Vec::new();
         for (k, level) in self.levels.iter().enumerate().rev() {
@@ -138,11 +123,7 @@ impl SubgroupChain {
         rest.is_zero().then_some(counts)
     }
 
-    fn level_of(&self, position: usize) -> Option<usize> {
-        self.levels.binary_search_by_key(&position, |level| level.position).ok()
-    }
-
-    fn residue(&self, level: usize, element: &Element) -> IBig {
+    fn residue(&self, level: usize, element: &Element) -> Integer {
         let Level { index, inverse, .. } = &self.levels[level];
         let value = self.characters[level]
             .dot(&Residues::new(element.residues(), &self.exponent), &self.exponent);
@@ -162,10 +143,10 @@ impl SubgroupChain {
 fn isolate(
     characters: &mut [Residues],
     generator: &Element,
-    exponent: &IBig,
-) -> Option<(usize, IBig)> {
+    exponent: &Integer,
+) -> Option<(usize, Integer)> {
     let generator = Residues::new(generator.residues(), exponent);
-    let mut found: Option<(usize, IBig)> = None;
+    let mut found: Option<(usize, Integer)> = None;
     for k in 0..characters.len() {
         let mut other = (k, characters[k].dot(&generator, exponent));
         if other.1.is_zero() {
@@ -192,11 +173,11 @@ fn isolate(
 #[derive(Clone, Debug)]
 enum Residues {
     Narrow(Vec<u16>),
-    Wide(Vec<IBig>),
+    Wide(Vec<Integer>),
 }
 
 impl Residues {
-    fn new(entries: &[IBig], exponent: &IBig) -> Self {
+    fn new(entries: &[Integer], exponent: &Integer) -> Self {
         match u16::try_from(exponent) {
             Ok(_) => Self::Narrow(entries.iter().map(|entry| narrow(entry) as u16).collect()),
             Err(_) => Self::Wide(entries.to_vec()),
@@ -206,12 +187,12 @@ impl Residues {
     fn is_zero(&self) -> bool {
         match self {
             Self::Narrow(entries) => entries.iter().all(|entry| *entry == 0),
-            Self::Wide(entries) => entries.iter().all(IBig::is_zero),
+            Self::Wide(entries) => entries.iter().all(Integer::is_zero),
         }
     }
 
-    fn dot(&self, other: &Self, exponent: &IBig) -> IBig {
-        let sum: IBig = match (self, other) {
+    fn dot(&self, other: &Self, exponent: &Integer) -> Integer {
+        let sum: Integer = match (self, other) {
             (Self::Narrow(a), Self::Narrow(b)) => {
                 a.iter().zip(b).map(|(&a, &b)| u64::from(a) * u64::from(b)).sum::<u64>().into()
             }
@@ -222,7 +203,7 @@ impl Residues {
     }
 
     /// Adds `times` the `other`, where `times` lies in `0..=exponent`.
-    fn add_multiple(&mut self, times: &IBig, other: &Self, exponent: &IBig) {
+    fn add_multiple(&mut self, times: &Integer, other: &Self, exponent: &Integer) {
         match (self, other) {
             (Self::Narrow(a), Self::Narrow(b)) => {
                 let (times, exponent) = (narrow(times), narrow(exponent));
@@ -242,7 +223,7 @@ impl Residues {
     }
 
     /// The same character in lowest terms.
-    fn to_congruence(&self, exponent: &IBig) -> Congruence {
+    fn to_congruence(&self, exponent: &Integer) -> Congruence {
         let entries = match self {
             Self::Narrow(entries) => entries.iter().map(|&entry| entry.into()).collect(),
             Self::Wide(entries) => entries.clone(),
@@ -256,6 +237,6 @@ impl Residues {
 }
 
 /// A number that is at most a narrow exponent.
-fn narrow(value: &IBig) -> u32 {
+fn narrow(value: &Integer) -> u32 {
     u16::try_from(value).map_or(0, u32::from)
 }

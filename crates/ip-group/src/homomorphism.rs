@@ -2,23 +2,21 @@
 //!
 //! An element's residues are an integer vector too, so the same type maps a group to its quotients.
 
-use dashu_int::IBig;
-
 use crate::group::modulo;
-use crate::{Element, Group};
+use crate::{Element, Group, Integer};
 
 /// The map from an integer vector `x` to `multipliers . x` modulo `modulus`: a character.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Congruence {
     /// One for each coordinate.
-    pub multipliers: Vec<IBig>,
+    pub multipliers: Vec<Integer>,
     /// Positive.
-    pub modulus: IBig,
+    pub modulus: Integer,
 }
 
 impl Congruence {
     /// The value at `vector`, in `0..modulus`.
-    pub fn apply(&self, vector: &[IBig]) -> IBig {
+    pub fn apply(&self, vector: &[Integer]) -> Integer {
         let terms =
             self.multipliers.iter().zip(vector).filter(|(y, x)| !y.is_zero() && !x.is_zero());
         modulo(terms.map(|(y, x)| y * x).sum(), &self.modulus)
@@ -38,7 +36,7 @@ impl Homomorphism {
     /// The map given by `congruences`. Those with a modulus below two say nothing and are left out.
     pub fn new(congruences: impl IntoIterator<Item = Congruence>) -> Self {
         let mut congruences: Vec<_> =
-            congruences.into_iter().filter(|c| c.modulus > IBig::ONE).collect();
+            congruences.into_iter().filter(|c| c.modulus > Integer::ONE).collect();
         for Congruence { multipliers, modulus } in &mut congruences {
             multipliers.iter_mut().for_each(|y| *y = modulo(std::mem::take(y), modulus));
         }
@@ -57,24 +55,24 @@ impl Homomorphism {
     }
 
     /// The image of a dense vector, or of an element's residues.
-    pub fn apply(&self, vector: &[IBig]) -> Element {
+    pub fn apply(&self, vector: &[Integer]) -> Element {
         self.group.element(self.congruences.iter().map(|congruence| congruence.apply(vector)))
     }
 
     /// The image of the vector with these pairs of a position and an entry.
-    pub fn apply_sparse(&self, terms: &[(usize, IBig)]) -> Element {
+    pub fn apply_sparse(&self, terms: &[(usize, Integer)]) -> Element {
         self.group.element(self.congruences.iter().map(|congruence| {
             terms
                 .iter()
                 .filter_map(|(i, x)| Some(congruence.multipliers.get(*i)? * x))
-                .sum::<IBig>()
+                .sum::<Integer>()
         }))
     }
 
     /// The congruence on this map's vectors that `character` is on their images.
     pub fn pull_back(&self, character: &Congruence) -> Congruence {
         let length = self.congruences.iter().map(|c| c.multipliers.len()).max().unwrap_or(0);
-        let mut sums = vec![IBig::ZERO; length];
+        let mut sums = vec![Integer::ZERO; length];
         for (weight, inner) in character.multipliers.iter().zip(&self.congruences) {
             if !weight.is_zero() {
                 sums.iter_mut().zip(&inner.multipliers).for_each(|(sum, y)| *sum += weight * y);

@@ -1,11 +1,9 @@
 //! Smaller images of a group. A route in the group is a route in each image, so an image relaxes
 //! the congruences of (2.2); this is the second relaxation at the end of section 2.
 
-use dashu_int::IBig;
-
 use crate::error::{Error, Stop, require};
 use crate::group::gcd;
-use crate::{Congruence, Element, Group, Homomorphism, SmithForm};
+use crate::{Congruence, Element, Group, Homomorphism, Integer, SmithForm};
 
 /// Factors are sought up to here; what is left of a modulus is treated as one prime.
 const TRIAL_LIMIT: u32 = 1 << 17;
@@ -24,7 +22,7 @@ impl Group {
     /// assert_eq!(map.group().order(), 3.into());
     /// # Ok::<(), ip_group::Error>(())
     /// ```
-    pub fn endomorphism(&self, factors: &[IBig]) -> Result<Homomorphism, Error> {
+    pub fn endomorphism(&self, factors: &[Integer]) -> Result<Homomorphism, Error> {
         require(factors.len() == self.moduli.len(), "an endomorphism needs one factor a modulus")?;
         Ok(Homomorphism::new(factors.iter().zip(&self.moduli).enumerate().map(
             |(i, (factor, q))| {
@@ -62,26 +60,26 @@ impl Group {
     pub fn modulo(&self, elements: &[&Element], stop: Stop) -> Result<Homomorphism, Error> {
         let cycles = self.moduli.iter().enumerate().map(|(i, q)| vec![(i, q.clone())]);
         let given = elements.iter().map(|e| e.residues().iter().cloned().enumerate().collect());
-        let columns: Vec<Vec<(usize, IBig)>> = cycles.chain(given).collect();
+        let columns: Vec<Vec<(usize, Integer)>> = cycles.chain(given).collect();
         SmithForm::new(self.moduli.len(), &columns, stop)?.cokernel(stop)
     }
 
-    fn coordinate(&self, position: usize, multiplier: IBig, modulus: IBig) -> Congruence {
-        let mut multipliers = vec![IBig::ZERO; self.moduli.len()];
+    fn coordinate(&self, position: usize, multiplier: Integer, modulus: Integer) -> Congruence {
+        let mut multipliers = vec![Integer::ZERO; self.moduli.len()];
         multipliers[position] = multiplier;
         Congruence { multipliers, modulus }
     }
 
     /// Shares a divisor of the order among the factors, each taking all it can in its turn.
     fn share(&self, order: u64, turns: impl Iterator<Item = usize>) -> Homomorphism {
-        let mut rest = IBig::from(order);
-        let mut shares = vec![IBig::ONE; self.moduli.len()];
+        let mut rest = Integer::from(order);
+        let mut shares = vec![Integer::ONE; self.moduli.len()];
         for i in turns {
             shares[i] = gcd(&rest, &self.moduli[i]);
             rest /= &shares[i];
         }
         Homomorphism::new(
-            shares.into_iter().enumerate().map(|(i, q)| self.coordinate(i, IBig::ONE, q)),
+            shares.into_iter().enumerate().map(|(i, q)| self.coordinate(i, Integer::ONE, q)),
         )
     }
 
@@ -91,7 +89,7 @@ impl Group {
         let mut order = self.order();
         for prime in small_factors(self.exponent(), limit) {
             let mut multiples = divisors.clone();
-            while !multiples.is_empty() && (&order % IBig::from(prime)).is_zero() {
+            while !multiples.is_empty() && (&order % Integer::from(prime)).is_zero() {
                 order /= prime;
                 multiples = multiples
                     .iter()
@@ -108,15 +106,15 @@ impl Group {
 }
 
 /// Coprime factors of `number` up to `limit`: its small primes, and perhaps the rest as one.
-fn small_factors(mut number: IBig, limit: u64) -> Vec<u64> {
+fn small_factors(mut number: Integer, limit: u64) -> Vec<u64> {
     let mut factors = Vec::new();
     for trial in [2].into_iter().chain((3..=limit.min(TRIAL_LIMIT.into())).step_by(2)) {
-        if number < IBig::from(trial * trial) {
+        if number < Integer::from(trial * trial) {
             break;
         }
-        if (&number % IBig::from(trial)).is_zero() {
+        if (&number % Integer::from(trial)).is_zero() {
             factors.push(trial);
-            while (&number % IBig::from(trial)).is_zero() {
+            while (&number % Integer::from(trial)).is_zero() {
                 number /= trial;
             }
         }

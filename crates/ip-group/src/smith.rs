@@ -7,19 +7,18 @@
 use std::collections::BinaryHeap;
 
 use dashu_base::{BitTest, Signed, UnsignedAbs};
-use dashu_int::IBig;
 
 use crate::error::{Error, Stop, poll, require};
 use crate::group::modulo;
-use crate::{Congruence, Homomorphism};
+use crate::{Congruence, Homomorphism, Integer};
 
-type SparseRow = Vec<(usize, IBig)>;
+type SparseRow = Vec<(usize, Integer)>;
 
 /// Line `target` gained `times` line `source`. If the two are equal, the line was negated.
 #[derive(Clone, Debug)]
 struct Operation {
     target: usize,
-    times: IBig,
+    times: Integer,
     source: usize,
 }
 
@@ -36,7 +35,7 @@ struct Operation {
 /// ```
 #[derive(Clone, Debug)]
 pub struct SmithForm {
-    diagonal: Vec<IBig>,
+    diagonal: Vec<Integer>,
     /// The matrix's rows and columns in the order of the diagonal, those with no pivot last.
     row_order: Vec<usize>,
     column_order: Vec<usize>,
@@ -46,7 +45,7 @@ pub struct SmithForm {
 
 impl SmithForm {
     /// Diagonalises the matrix whose `columns` hold pairs of a row and an entry, each row at most once.
-    pub fn new(rows: usize, columns: &[Vec<(usize, IBig)>], stop: Stop) -> Result<Self, Error> {
+    pub fn new(rows: usize, columns: &[Vec<(usize, Integer)>], stop: Stop) -> Result<Self, Error> {
         let mut work = Elimination {
             rows: vec![Vec::new(); rows],
             row_log: Vec::new(),
@@ -87,12 +86,12 @@ impl SmithForm {
     }
 
     /// The positive diagonal entries; there are as many as the matrix's rank.
-    pub fn diagonal(&self) -> &[IBig] {
+    pub fn diagonal(&self) -> &[Integer] {
         &self.diagonal
     }
 
     /// The rows of the unimodular `U`.
-    pub fn left(&self, stop: Stop) -> Result<Vec<Vec<IBig>>, Error> {
+    pub fn left(&self, stop: Stop) -> Result<Vec<Vec<Integer>>, Error> {
         self.row_order
             .iter()
             .map(|&i| replay(&self.row_log, i, self.row_order.len(), None, stop))
@@ -100,7 +99,7 @@ impl SmithForm {
     }
 
     /// The columns of the unimodular `V`.
-    pub fn right(&self, stop: Stop) -> Result<Vec<Vec<IBig>>, Error> {
+    pub fn right(&self, stop: Stop) -> Result<Vec<Vec<Integer>>, Error> {
         self.column_order
             .iter()
             .map(|&j| replay(&self.column_log, j, self.column_order.len(), None, stop))
@@ -127,11 +126,11 @@ fn replay(
     log: &[Operation],
     line: usize,
     length: usize,
-    modulus: Option<&IBig>,
+    modulus: Option<&Integer>,
     stop: Stop,
-) -> Result<Vec<IBig>, Error> {
-    let mut weights = vec![IBig::ZERO; length];
-    weights[line] = IBig::ONE;
+) -> Result<Vec<Integer>, Error> {
+    let mut weights = vec![Integer::ZERO; length];
+    weights[line] = Integer::ONE;
     for batch in log.rchunks(4096) {
         poll(stop)?;
         for Operation { target, times, source } in batch.iter().rev() {
@@ -176,7 +175,7 @@ impl Elimination<'_> {
     fn settle(&mut self, mut column: usize, open: &[usize]) -> Result<usize, Error> {
         loop {
             let row = self.clear_column(column, open)?;
-            let pivot = entry(&self.rows[row], column).cloned().unwrap_or(IBig::ONE);
+            let pivot = entry(&self.rows[row], column).cloned().unwrap_or(Integer::ONE);
             // The pivot is alone in its column, so these column steps change its row only.
             for (j, entry) in self.rows[row].iter_mut().filter(|(j, _)| *j != column) {
                 let times = -(&*entry / &pivot);
@@ -224,13 +223,13 @@ impl Elimination<'_> {
         }
     }
 
-    fn add_row(&mut self, target: usize, times: IBig, source: usize) {
+    fn add_row(&mut self, target: usize, times: Integer, source: usize) {
         let mut old = std::mem::take(&mut self.rows[target]).into_iter().peekable();
         let mut sum = Vec::with_capacity(old.len().max(self.rows[source].len()));
         for (j, step) in &self.rows[source] {
             sum.extend(std::iter::from_fn(|| old.next_if(|(k, _)| k < j)));
-            let entry =
-                old.next_if(|(k, _)| k == j).map_or(IBig::ZERO, |(_, entry)| entry) + &times * step;
+            let entry = old.next_if(|(k, _)| k == j).map_or(Integer::ZERO, |(_, entry)| entry)
+                + &times * step;
             if !entry.is_zero() {
                 sum.push((*j, entry));
             }
@@ -251,7 +250,7 @@ impl Elimination<'_> {
                 if (&large % small).is_zero() {
                     continue;
                 }
-                self.column_log.push(Operation { target: column, times: IBig::ONE, source });
+                self.column_log.push(Operation { target: column, times: Integer::ONE, source });
                 self.rows[pair[1]].insert(usize::from(column > source), (column, large));
                 pivots[first] = self.settle(column, &pair)?;
                 let other = pair[0] + pair[1] - pivots[first];
@@ -262,6 +261,6 @@ impl Elimination<'_> {
     }
 }
 
-fn entry(row: &SparseRow, column: usize) -> Option<&IBig> {
+fn entry(row: &SparseRow, column: usize) -> Option<&Integer> {
     row.binary_search_by_key(&column, |(j, _)| *j).ok().map(|position| &row[position].1)
 }

@@ -3,24 +3,23 @@
 use std::collections::HashSet;
 
 use dashu_base::Abs;
-use dashu_int::IBig;
 use fastrand::Rng;
-use ip_group::{Element, Error, Group, Homomorphism, SmithForm, SubgroupChain};
+use ip_group::{Element, Error, Group, Homomorphism, Integer, SmithForm, SubgroupChain};
 
 fn never() -> bool {
     false
 }
 
-fn sparse(columns: &[Vec<IBig>]) -> Vec<Vec<(usize, IBig)>> {
+fn sparse(columns: &[Vec<Integer>]) -> Vec<Vec<(usize, Integer)>> {
     columns.iter().map(|column| column.iter().cloned().enumerate().collect()).collect()
 }
 
 /// The size of the determinant, by Bareiss's elimination.
-fn determinant(mut matrix: Vec<Vec<IBig>>) -> IBig {
-    let mut last = IBig::ONE;
+fn determinant(mut matrix: Vec<Vec<Integer>>) -> Integer {
+    let mut last = Integer::ONE;
     for k in 0..matrix.len() {
         let Some(found) = (k..matrix.len()).find(|&i| !matrix[i][k].is_zero()) else {
-            return IBig::ZERO;
+            return Integer::ZERO;
         };
         matrix.swap(k, found);
         let pivot = matrix[k].clone();
@@ -39,7 +38,7 @@ fn determinant(mut matrix: Vec<Vec<IBig>>) -> IBig {
 fn span(group: &Group, generators: &[Element]) -> HashSet<Element> {
     let (mut seen, mut queue) = (HashSet::from([group.zero()]), vec![group.zero()]);
     while let Some(at) = queue.pop() {
-        let next = generators.iter().map(|step| group.add_multiple(&at, &IBig::ONE, step));
+        let next = generators.iter().map(|step| group.add_multiple(&at, &Integer::ONE, step));
         queue.extend(next.filter(|next| seen.insert(next.clone())));
     }
     seen
@@ -53,8 +52,8 @@ fn random_element(rng: &mut Rng, group: &Group) -> Element {
 fn assert_homomorphism(rng: &mut Rng, group: &Group, map: &Homomorphism) {
     let (a, b) = (random_element(rng, group), random_element(rng, group));
     let sum =
-        map.group().add_multiple(&map.apply(a.residues()), &IBig::ONE, &map.apply(b.residues()));
-    assert_eq!(map.apply(group.add_multiple(&a, &IBig::ONE, &b).residues()), sum);
+        map.group().add_multiple(&map.apply(a.residues()), &Integer::ONE, &map.apply(b.residues()));
+    assert_eq!(map.apply(group.add_multiple(&a, &Integer::ONE, &b).residues()), sum);
 }
 
 #[test]
@@ -62,19 +61,21 @@ fn the_transforms_are_unimodular_and_give_the_diagonal() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..600 {
         let (rows, width, scale) = (rng.usize(..6), rng.usize(..6), rng.i64(1..4));
-        let mut entry = || IBig::from(scale * rng.i64(-6..7) * rng.i64(0..3));
-        let columns: Vec<Vec<IBig>> =
+        let mut entry = || Integer::from(scale * rng.i64(-6..7) * rng.i64(0..3));
+        let columns: Vec<Vec<Integer>> =
             (0..width).map(|_| (0..rows).map(|_| entry()).collect()).collect();
         let smith = SmithForm::new(rows, &sparse(&columns), &never).unwrap();
         let (left, right) = (smith.left(&never).unwrap(), smith.right(&never).unwrap());
         for (i, u) in left.iter().enumerate() {
             for (j, v) in right.iter().enumerate() {
-                let along =
-                    |column: &Vec<IBig>| column.iter().zip(u).map(|(a, u)| a * u).sum::<IBig>();
-                let entry: IBig = columns.iter().zip(v).map(|(column, v)| along(column) * v).sum();
+                let along = |column: &Vec<Integer>| {
+                    column.iter().zip(u).map(|(a, u)| a * u).sum::<Integer>()
+                };
+                let entry: Integer =
+                    columns.iter().zip(v).map(|(column, v)| along(column) * v).sum();
                 assert_eq!(
                     &entry,
-                    smith.diagonal().get(i).filter(|_| i == j).unwrap_or(&IBig::ZERO)
+                    smith.diagonal().get(i).filter(|_| i == j).unwrap_or(&Integer::ZERO)
                 );
             }
         }
@@ -83,7 +84,7 @@ fn the_transforms_are_unimodular_and_give_the_diagonal() {
             smith
                 .diagonal()
                 .windows(2)
-                .all(|pair| pair[0] > IBig::ZERO && (&pair[1] % &pair[0]).is_zero())
+                .all(|pair| pair[0] > Integer::ZERO && (&pair[1] % &pair[0]).is_zero())
         );
         assert_eq!(smith.cokernel(&never).is_ok(), smith.diagonal().len() == rows);
     }
@@ -94,7 +95,7 @@ fn large_bases_give_the_group_of_their_determinant() {
     let mut rng = Rng::with_seed(2);
     for (rows, dense, largest) in [(25, 25, 1000), (120, 30, 3)] {
         let mut entry = |i, j| if j < dense { rng.i64(0..=largest) } else { -i64::from(i == j) };
-        let columns: Vec<Vec<IBig>> =
+        let columns: Vec<Vec<Integer>> =
             (0..rows).map(|j| (0..rows).map(|i| entry(i, j).into()).collect()).collect();
         let map =
             SmithForm::new(rows, &sparse(&columns), &never).unwrap().cokernel(&never).unwrap();
@@ -110,7 +111,7 @@ fn quotients_are_onto_and_as_large_as_allowed() {
     for _ in 0..200 {
         let group = Group::new((0..rng.usize(1..4)).map(|_| rng.u32(2..14))).unwrap();
         let (order, limit) = (u64::try_from(group.order()).unwrap(), rng.u64(1..200));
-        assert_eq!(group.invariant_factors().iter().product::<IBig>(), group.order());
+        assert_eq!(group.invariant_factors().iter().product::<Integer>(), group.order());
         let largest = (1..=limit).rev().find(|d| order % d == 0).unwrap();
         assert_eq!(group.quotient(limit).group().order(), largest.into());
         let killed = random_element(&mut rng, &group);
@@ -122,8 +123,8 @@ fn quotients_are_onto_and_as_large_as_allowed() {
             assert_homomorphism(&mut rng, &group, &map);
             assert_homomorphism(&mut rng, &group, &map.then(&map.group().quotient(6)));
             let units: Vec<_> =
-                (0..group.moduli().len()).map(|i| map.apply_sparse(&[(i, IBig::ONE)])).collect();
-            assert_eq!(IBig::from(span(map.group(), &units).len()), map.group().order());
+                (0..group.moduli().len()).map(|i| map.apply_sparse(&[(i, Integer::ONE)])).collect();
+            assert_eq!(Integer::from(span(map.group(), &units).len()), map.group().order());
         }
     }
 }
@@ -143,14 +144,15 @@ fn chains_agree_with_listed_subgroups() {
         for (j, generator) in generators.iter().enumerate() {
             let (subgroup, element) = (span(&group, &generators[..j]), draw());
             assert_eq!(chain.contains(j, &element), subgroup.contains(&element));
-            if let Some(character) = chain.witness(j, &element) {
+            if let Some(character) = chain.separating_character(j, &element) {
                 assert!(subgroup.iter().all(|member| character.apply(member.residues()).is_zero()));
                 assert!(!character.apply(element.residues()).is_zero());
             }
-            let multiples = chain.multiples(j, &element);
-            for k in (0..30).map(IBig::from) {
-                let inside = subgroup.contains(&group.add_multiple(&element, &-&k, generator));
-                assert_eq!(multiples.as_ref().is_some_and(|m| &k % &m.step == m.residue), inside);
+            let step = span(&group, &generators[..=j]).len() / subgroup.len();
+            assert_eq!(chain.character(j).is_some(), step > 1);
+            if let Some(character) = chain.character(j) {
+                assert!(subgroup.iter().all(|member| character.apply(member.residues()).is_zero()));
+                assert_eq!(character.apply(generator.residues()) * step, character.modulus);
             }
         }
     }

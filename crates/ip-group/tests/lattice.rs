@@ -1,25 +1,24 @@
 //! Every answer of the lattice module carries its own proof, which these tests multiply out.
 
 use dashu_base::{BitTest, UnsignedAbs};
-use dashu_int::IBig;
 use fastrand::Rng;
-use ip_group::Error;
 use ip_group::lattice::{AffineLattice, Equation, Solutions, solve_integer_system};
+use ip_group::{Error, Integer};
 
 fn never() -> bool {
     false
 }
 
-fn activity(equation: &Equation, point: &[IBig]) -> IBig {
+fn activity(equation: &Equation, point: &[Integer]) -> Integer {
     equation.terms.iter().map(|(j, a)| a * &point[*j]).sum()
 }
 
-fn dot(a: &[IBig], b: &[IBig]) -> IBig {
+fn dot(a: &[Integer], b: &[Integer]) -> Integer {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-fn planted(rng: &mut Rng, rows: Vec<Vec<i64>>) -> (Vec<Equation>, Vec<IBig>) {
-    let point: Vec<IBig> = rows[0].iter().map(|_| rng.i64(0..40).into()).collect();
+fn planted(rng: &mut Rng, rows: Vec<Vec<i64>>) -> (Vec<Equation>, Vec<Integer>) {
+    let point: Vec<Integer> = rows[0].iter().map(|_| rng.i64(0..40).into()).collect();
     let mut equations: Vec<_> = rows.into_iter().map(|row| Equation::dense(row, 0)).collect();
     equations.iter_mut().for_each(|equation| equation.rhs = activity(equation, &point));
     (equations, point)
@@ -36,14 +35,14 @@ fn lattice_of(columns: usize, equations: &[Equation]) -> AffineLattice {
     }
 }
 
-fn assert_describes(lattice: &AffineLattice, equations: &[Equation], solution: &[IBig]) {
+fn assert_describes(lattice: &AffineLattice, equations: &[Equation], solution: &[Integer]) {
     let (origin, vectors, forms) = (lattice.origin(), lattice.vectors(), lattice.forms());
     assert!(equations.iter().all(|e| activity(e, &origin) == e.rhs));
-    let offset: Vec<IBig> = solution.iter().zip(&origin).map(|(x, o)| x - o).collect();
+    let offset: Vec<Integer> = solution.iter().zip(&origin).map(|(x, o)| x - o).collect();
     let mut rebuilt = origin;
     for (k, (vector, form)) in vectors.iter().zip(&forms).enumerate() {
         assert!(equations.iter().all(|e| activity(e, vector).is_zero()));
-        assert!(vectors.iter().enumerate().all(|(j, v)| dot(form, v) == IBig::from(j == k)));
+        assert!(vectors.iter().enumerate().all(|(j, v)| dot(form, v) == Integer::from(j == k)));
         let times = dot(form, &offset);
         rebuilt.iter_mut().zip(vector).for_each(|(x, q)| *x += &times * q);
     }
@@ -51,14 +50,27 @@ fn assert_describes(lattice: &AffineLattice, equations: &[Equation], solution: &
 }
 
 fn assert_reduced(lattice: &AffineLattice, weights: &[f64]) {
-    let t = lattice.gram_schmidt(weights, &never).unwrap().triangle;
+    let (mut t, mut directions) = (Vec::<Vec<f64>>::new(), Vec::<Vec<f64>>::new());
+    for vector in lattice.vectors() {
+        let mut rest: Vec<f64> =
+            vector.iter().zip(weights).map(|(x, w)| x.to_f64().value() * w).collect();
+        let mut row = Vec::new();
+        for direction in &directions {
+            let along: f64 = rest.iter().zip(direction).map(|(a, b)| a * b).sum();
+            rest.iter_mut().zip(direction).for_each(|(a, b)| *a -= along * b);
+            row.push(along);
+        }
+        let length = rest.iter().map(|a| a * a).sum::<f64>().sqrt();
+        directions.push(rest.iter().map(|a| a / length).collect());
+        t.push([row, vec![length]].concat());
+    }
     for k in 1..t.len() {
         assert!((0..k).all(|j| t[k][j].abs() <= 0.52 * t[j][j]));
         assert!(t[k][k].powi(2) + t[k][k - 1].powi(2) >= 0.98 * t[k - 1][k - 1].powi(2));
     }
 }
 
-fn bits(matrix: Vec<Vec<IBig>>) -> usize {
+fn bits(matrix: Vec<Vec<Integer>>) -> usize {
     matrix.iter().flatten().map(|entry| entry.unsigned_abs().bit_len()).max().unwrap()
 }
 
@@ -78,7 +90,7 @@ fn small_systems_are_solved_or_refuted() {
             }
             Solutions::None(proof) => {
                 refuted += 1;
-                let mut sums = vec![IBig::ZERO; columns + 1];
+                let mut sums = vec![Integer::ZERO; columns + 1];
                 for (y, equation) in proof.multipliers.iter().zip(&equations) {
                     equation.terms.iter().for_each(|(j, a)| sums[*j] += y * a);
                     sums[columns] += y * &equation.rhs;

@@ -1,12 +1,11 @@
 //! Engines and tables against petgraph's Dijkstra on the explicit network.
 
-use dashu_int::UBig;
 use fastrand::Rng;
 use ip_group::route::{
     Automatic, Engine, Explicit, Generator, Kernel, Network, Problem, RoundRobin, Sparse,
 };
 use ip_group::table::{PrefixTables, SparseTable, Step, Table};
-use ip_group::{Element, Error, Group, Limits, Packing};
+use ip_group::{Element, Error, Group, Limits, Natural, Packing};
 
 fn random_group(rng: &mut Rng) -> Group {
     let moduli: Vec<u32> = match rng.u8(..6) {
@@ -96,7 +95,7 @@ fn tables_agree_with_the_explicit_network() {
         let cutoff = [300, 65_534, 65_535, (1 << 31) - 2, 1 << 50][rng.usize(..5)];
         let length = rng.usize(..=steps.len());
         let kept = PrefixTables::new(&packing, &steps, cutoff, |j| j == length, &limits).unwrap();
-        let tight = limits.with_memory(3 * kept.table(0).bytes());
+        let tight = limits.with_memory(3 * Table::new(&packing, cutoff, &limits).unwrap().bytes());
         let few = PrefixTables::new(&packing, &steps, cutoff, |_| true, &tight).unwrap();
         assert!(few.bytes() <= tight.memory);
         let sparse = SparseTable::new(
@@ -132,7 +131,7 @@ fn costs_of_any_width_are_exact() {
             (random_generators(&mut rng, &group), random_element(&mut rng, &group));
         let expected =
             Explicit.shortest_route(&Problem::new(&group, &generators, &target), &limits).unwrap();
-        generators.iter_mut().for_each(|g| g.cost = (&g.cost << shift) + UBig::from(rng.u8(..)));
+        generators.iter_mut().for_each(|g| g.cost = (&g.cost << shift) + Natural::from(rng.u8(..)));
         let problem = Problem::new(&group, &generators, &target);
         let route = Kernel.shortest_route(&problem, &limits).unwrap();
         assert!(route.iter().all(|route| problem.admits(route)));

@@ -2,12 +2,42 @@
 //! again from its basis.
 
 use ip_group::Limits;
-use ip_group::route::Engine;
+use ip_group::route::{Automatic, Engine};
 use ip_model::{Model, Rational};
 
 use crate::error::Error;
 use crate::form::{integer_bounds, solve_lp};
 use crate::{Cut, Form};
+
+/// How a [`cut_loop`] works.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct CutLoopOptions<'a> {
+    /// The most cuts to add. The default is 10.
+    pub rounds: usize,
+    /// That of [`Form::strengthened_cut`]. The default is none.
+    pub resolution: Option<u64>,
+    /// A larger group is replaced by a quotient. The default is `2^16`.
+    pub max_order: u64,
+    /// The default is [`Automatic`].
+    pub engine: &'a dyn Engine,
+}
+
+impl Default for CutLoopOptions<'_> {
+    fn default() -> Self {
+        Self { rounds: 10, resolution: None, max_order: 1 << 16, engine: &Automatic }
+    }
+}
+
+impl std::fmt::Debug for CutLoopOptions<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("CutLoopOptions")
+            .field("rounds", &self.rounds)
+            .field("resolution", &self.resolution)
+            .field("max_order", &self.max_order)
+            .finish_non_exhaustive()
+    }
+}
 
 /// Why a [`cut_loop`] ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,31 +65,26 @@ pub struct CutLoop {
     pub ending: LoopEnding,
 }
 
-/// Adds up to `rounds` cuts, each written for the multipliers that `choose` picks for the current
-/// form. A group of order above `max_order` is replaced by a quotient, and `resolution` is that of
-/// [`Form::strengthened_cut`].
+/// Adds a cut each round, written for the multipliers that `choose` picks for the current form.
 ///
 /// Lemma 2.2: with no rounding and no upper bounds, the next bound is at least `z_B + L(u)`.
 ///
 /// ```
-/// use ip_group::{Limits, route::Kernel};
 /// use ip_lagrangian::{Form, cut_loop};
 ///
 /// let model = "Minimize\n 7 x + 5 y\nSubject To\n 5 x + 3 y >= 11\nGeneral\n x y\nEnd".parse()?;
 /// let zero = |form: &Form| form.lp_multipliers(&|| false);
-/// let result = cut_loop(&model, 1, None, zero, 1000, &Kernel, &Limits::default())?;
+/// let result = cut_loop(&model, zero, &Default::default(), &Default::default())?;
 /// assert_eq!(result.bounds[1], 17.into());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn cut_loop(
     model: &Model,
-    rounds: usize,
-    resolution: Option<u64>,
     mut choose: impl FnMut(&Form) -> Result<Vec<Rational>, Error>,
-    max_order: u64,
-    engine: &dyn Engine,
+    options: &CutLoopOptions,
     limits: &Limits,
 ) -> Result<CutLoop, Error> {
+    let CutLoopOptions { rounds, resolution, max_order, engine } = *options;
     let mut model = integer_bounds(model).into_owned();
     let (mut cuts, mut bounds) = (Vec::new(), Vec::new());
     let ending = loop {

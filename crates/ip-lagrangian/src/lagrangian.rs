@@ -5,12 +5,12 @@
 
 use ip_group::route::{Engine, Generator, Problem};
 use ip_group::{Element, Limits, Stop};
-use ip_model::number::{Signed, UnsignedAbs, common_denominator};
+use ip_model::number::{Signed, UnsignedAbs, common_denominator, scaled};
 use ip_model::{Bounds, Column, ColumnId, Integer, Model, Rational};
 
 use crate::error::{Error, poll, require};
-use crate::form::{dot, solve_lp, times};
-use crate::{Form, Point, Side};
+use crate::form::{dot, solve_lp};
+use crate::{BoundKind, Form, Point};
 
 /// The affine function `z_B + L(u, x) = constant + sum costs[j] x_j / denominator` for one `u`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,10 +125,9 @@ impl Form {
     pub fn lp_multipliers(&self, stop: Stop) -> Result<Vec<Rational>, Error> {
         let zero = vec![Rational::ZERO; self.rows.len()];
         let prices = self.prices(&zero)?;
-        let inside = self
-            .rows
-            .iter()
-            .all(|row| row.rhs.is_zero() || (row.rhs.is_positive() && row.side != Side::Fixed));
+        let inside = self.rows.iter().all(|row| {
+            row.rhs.is_zero() || (row.rhs.is_positive() && row.kind != BoundKind::Fixed)
+        });
         if inside && !prices.costs.iter().any(Integer::is_negative) {
             return Ok(zero);
         }
@@ -146,7 +145,8 @@ impl Form {
         }
         for (row, terms) in self.rows.iter().zip(terms) {
             let upper = Some(row.rhs.clone());
-            let bounds = Bounds { lower: upper.clone().filter(|_| row.side == Side::Fixed), upper };
+            let bounds =
+                Bounds { lower: upper.clone().filter(|_| row.kind == BoundKind::Fixed), upper };
             lp.add_row("", terms, bounds).map_err(|_| Error::SingularBasis)?;
         }
         let optimum = match solve_lp(&lp, stop) {
@@ -177,11 +177,11 @@ impl Form {
         let mut constant =
             if with_objective { self.basic_objective().clone() } else { Rational::ZERO };
         for (row, u) in self.rows.iter().zip(multipliers).filter(|(_, u)| !u.is_zero()) {
-            let scaled = row.signed(times(u, &common) * &self.cost_scale);
+            let weighted = row.signed(scaled(u, &common) * &self.cost_scale);
             self.basics[row.basic]
                 .inverse
                 .iter()
-                .for_each(|(i, entry)| duals[*i] -= &scaled * entry);
+                .for_each(|(i, entry)| duals[*i] -= &weighted * entry);
             constant -= u * &row.rhs;
         }
         let cost_weight = weight * &self.denominator;
@@ -208,7 +208,7 @@ impl Form {
             .rows
             .iter()
             .zip(multipliers)
-            .all(|(row, u)| row.side == Side::Fixed || !u.is_negative());
+            .all(|(row, u)| row.kind == BoundKind::Fixed || !u.is_negative());
         let finite = self
             .non_basics
             .iter()

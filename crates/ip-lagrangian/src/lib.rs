@@ -9,7 +9,7 @@ mod lagrangian;
 pub mod relax;
 
 pub use cut::Cut;
-pub use cut_loop::{CutLoop, LoopEnding, cut_loop};
+pub use cut_loop::{CutLoop, CutLoopOptions, LoopEnding, cut_loop};
 pub use error::Error;
-pub use form::{Anchor, DualRow, Form, NonBasic, Point, Side};
+pub use form::{Anchor, BoundKind, DualRow, Form, NonBasic, Point};
 pub use lagrangian::{Evaluation, Prices};

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use ip_group::Limits;
 use ip_group::route::{Explicit, Kernel};
 use ip_lagrangian::relax::{Relaxation, divide_row, outside_column, within_order};
-use ip_lagrangian::{Anchor, Error, Form, LoopEnding, Point, cut_loop};
+use ip_lagrangian::{Anchor, CutLoopOptions, Error, Form, LoopEnding, Point, cut_loop};
 use ip_model::{Column, ColumnId, Integer, Model, Rational, RowId};
 use ip_simplex::{Optimum, Outcome, Status, Variable};
 
@@ -179,16 +179,10 @@ fn lemmas_2_1_and_2_2_order_the_bounds() {
         });
         assert!(bound(&form, &u).unwrap() <= plain && plain <= strong && strong <= optimum);
         stronger += usize::from(plain < strong);
-        let result = cut_loop(
-            &model,
-            6,
-            Some(20),
-            |form| form.lp_multipliers(&never),
-            5000,
-            &Kernel,
-            &limits,
-        )
-        .unwrap();
+        let mut options = CutLoopOptions::default();
+        (options.rounds, options.resolution, options.max_order) = (6, Some(20), 5000);
+        let result =
+            cut_loop(&model, |form| form.lp_multipliers(&never), &options, &limits).unwrap();
         assert!(result.bounds.is_sorted() && result.bounds.iter().all(|bound| *bound <= optimum));
         if let LoopEnding::Solved(values) = result.ending {
             assert_eq!(model.objective_value(&values), optimum);

@@ -3,6 +3,7 @@
 use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
 
 use crate::Rational;
+use crate::number::to_f64;
 
 /// A closed interval. Rust's inclusive ranges convert to it: `0..=5`, `1..`, `..=17` and `..`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,6 +38,14 @@ impl Bounds {
     pub fn contains(&self, value: &Rational) -> bool {
         self.lower.as_ref().is_none_or(|lower| lower <= value)
             && self.upper.as_ref().is_none_or(|upper| value <= upper)
+    }
+
+    /// The nearest floats to the two ends, with infinities for those that are absent.
+    pub fn to_f64(&self) -> (f64, f64) {
+        (
+            self.lower.as_ref().map_or(f64::NEG_INFINITY, to_f64),
+            self.upper.as_ref().map_or(f64::INFINITY, to_f64),
+        )
     }
 
     /// The interval shrunk to its least and greatest integer.

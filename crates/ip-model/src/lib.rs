@@ -17,5 +17,5 @@ pub use read::{
     MAX_INPUT_BYTES, ReadError, ReadErrorKind, Reading, Warning, read, read_bytes, read_path,
 };
 pub use snap::{Place, Snapped};
-pub use solution::Point;
+pub use solution::StatedSolution;
 pub use violation::Violation;

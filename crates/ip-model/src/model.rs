@@ -237,6 +237,19 @@ impl Model {
         self.rows.iter().position(|row| row.name == name).map(RowId)
     }
 
+    /// Whether every column must be whole.
+    pub fn is_pure_integer(&self) -> bool {
+        self.columns.iter().all(Column::is_integer)
+    }
+
+    /// Whether `row`, which is one of this model's, has a term on a continuous column.
+    pub fn is_mixed(&self, row: &Row) -> bool {
+        row.terms
+            .iter()
+            .filter_map(|term| self.columns.get(term.column.0))
+            .any(|column| !column.is_integer())
+    }
+
     /// The number of non-zero coefficients in the rows.
     pub fn nonzeros(&self) -> usize {
         self.rows.iter().map(|row| row.terms.len()).sum()

@@ -55,6 +55,15 @@ pub fn common_denominator<'a>(values: impl IntoIterator<Item = &'a Rational>) ->
     common.into()
 }
 
+/// `value * scale` rounded towards zero. It is exact, and quick, for a [`common_denominator`].
+pub fn scaled(value: &Rational, scale: &Integer) -> Integer {
+    match (value.is_int(), scale.is_one()) {
+        (true, true) => value.numerator().clone(),
+        (true, false) => value.numerator() * scale,
+        (false, _) => value.numerator() * scale / value.denominator(),
+    }
+}
+
 /// The positive factor that turns `values` into coprime integers; one if they are all zero.
 pub fn primitive_scale<'a>(values: impl IntoIterator<Item = &'a Rational> + Clone) -> Rational {
     let mut divisor = Integer::ZERO;

@@ -13,7 +13,7 @@ use crate::{ColumnId, Model, Rational, ReadError, number};
 /// The point that a solution file states. Nothing about it has been checked.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Point {
+pub struct StatedSolution {
     /// One value for each column of the model; zero where the file has none.
     pub values: Vec<Rational>,
     /// The columns that the file gives a value, in the model's order.
@@ -62,7 +62,10 @@ impl Model {
     }
 
     /// Reads a solution file of this model, as [`Self::read_solution`] does.
-    pub fn read_solution_path(&self, path: impl AsRef<Path>) -> Result<Option<Point>, ReadError> {
+    pub fn read_solution_path(
+        &self,
+        path: impl AsRef<Path>,
+    ) -> Result<Option<StatedSolution>, ReadError> {
         let path = path.as_ref();
         self.read_solution(&load_path(path)?, &path.to_string_lossy())
     }
@@ -73,7 +76,7 @@ impl Model {
         &self,
         bytes: &[u8],
         source_name: &str,
-    ) -> Result<Option<Point>, ReadError> {
+    ) -> Result<Option<StatedSolution>, ReadError> {
         let text = decode(bytes, source_name)?.text;
         Reader::new(self).read(&text).map_err(|fault| fault.locate(&text, source_name))
     }
@@ -118,7 +121,7 @@ impl<'m> Reader<'m> {
         split_last(line).is_some_and(|(name, _)| self.find(name).is_some())
     }
 
-    fn read(mut self, text: &str) -> Result<Option<Point>, Fault<'_>> {
+    fn read(mut self, text: &str) -> Result<Option<StatedSolution>, Fault<'_>> {
         let is_remark = |line: &str| line.starts_with('#') || line.starts_with("solution status:");
         let lines = text.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
         let lines: Vec<_> = lines.filter(|line| !is_remark(line) || self.is_entry(line)).collect();
@@ -154,7 +157,7 @@ impl<'m> Reader<'m> {
         let listed =
             (0..self.values.len()).filter(|at| self.values[*at].is_some()).map(ColumnId).collect();
         let values = self.values.into_iter().map(Option::unwrap_or_default).collect();
-        Ok(Some(Point { values, listed, objective }))
+        Ok(Some(StatedSolution { values, listed, objective }))
     }
 
     /// Lines of an index, a name, a value and perhaps a dual value.

@@ -17,7 +17,7 @@ pub enum Violation {
         excess: Rational,
     },
     /// An integer column has a fractional value.
-    Fraction {
+    Integrality {
         /// The column at fault.
         column: ColumnId,
         /// Its value.
@@ -44,7 +44,7 @@ impl Violation {
             Self::Bound { column, excess } => {
                 format!("column {} {}", column_name(column), outside(excess))
             }
-            Self::Fraction { column, value } => {
+            Self::Integrality { column, value } => {
                 format!("integer column {} is {value}", column_name(column))
             }
             Self::Row { row, excess } => {
@@ -69,7 +69,7 @@ impl Model {
             let bound =
                 excess(&data.bounds, value).map(|excess| Violation::Bound { column, excess });
             let fraction = (data.is_integer() && !value.is_int())
-                .then(|| Violation::Fraction { column, value: value.clone() });
+                .then(|| Violation::Integrality { column, value: value.clone() });
             bound.into_iter().chain(fraction)
         });
         let rows = self.rows().iter().enumerate().filter_map(move |(index, row)| {

@@ -5,7 +5,7 @@ use ip_model::number::{Abs, Signed};
 use ip_model::{Bounds, Rational};
 
 use crate::Side;
-use crate::workspace::{Halt, WorkColumn, Workspace};
+use crate::workspace::{Halt, WorkColumn, Workspace, is_poll_due};
 
 /// Up to this many columns, fill is no reason to keep a continuous column in an equality.
 const LARGEST_PURIFIED: usize = 60;
@@ -45,7 +45,7 @@ impl Workspace<'_, '_> {
             if self.rows[row].bounds.fixed().is_some() {
                 self.use_equality(row, &mut usage, wants_pure_rows)?;
             }
-            if row % 256 == 0 {
+            if is_poll_due(row, self.rows[row].terms.len()) {
                 self.poll()?;
             }
         }

@@ -11,8 +11,8 @@ use ip_model::number::to_f64;
 use ip_model::{ColumnId, Model, Rational};
 use ip_simplex::{Stop, round_down, round_up};
 
-/// Floats hold every integer up to here, with room to spare.
-const LARGEST_BOUND: f64 = 1e15;
+/// Bounds on continuous columns are multiples of one over this, far from where products underflow.
+const GRID: f64 = (1 << 30) as f64;
 const NO_ROW: u32 = u32::MAX;
 
 /// One of the two bounds of a column or row.
@@ -50,7 +50,7 @@ pub struct Change {
 
 /// The bounds in force leave no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Conflict {
+pub struct Contradiction {
     /// The row that cannot be met, unless it is a column's bounds that cross.
     row: u32,
 }
@@ -90,6 +90,9 @@ impl Watch {
 }
 
 /// The bounds of a model's columns at some node of a search. A clone shares the matrix.
+///
+/// # Panics
+/// Its methods panic on the id of a column that its model does not have.
 #[derive(Clone, Debug)]
 pub struct Domain {
     matrix: Arc<Matrix>,
@@ -113,6 +116,9 @@ fn float_terms<'m>(
 }
 
 impl Domain {
+    /// No larger bound is deduced. Floats hold every integer up to here, with room to spare.
+    pub const LARGEST_BOUND: f64 = 1e15;
+
     /// The model's own bounds, with every row waiting to be propagated. Rows that floats cannot
     /// hold are left out, and so are all after a `stop`.
     pub fn new(model: &Model, stop: Stop<'_>) -> Self {
@@ -208,7 +214,7 @@ impl Domain {
     }
 
     /// Imposes `change`, unless the bound in force is as tight.
-    pub fn tighten(&mut self, change: Change) -> Result<(), Conflict> {
+    pub fn tighten(&mut self, change: Change) -> Result<(), Contradiction> {
         self.apply(change, NO_ROW)
     }
 
@@ -228,7 +234,7 @@ impl Domain {
     }
 
     /// Draws the consequences of the changes so far, up to a limit on bounds that only creep.
-    pub fn propagate(&mut self) -> Result<(), Conflict> {
+    pub fn propagate(&mut self) -> Result<(), Contradiction> {
         let (mut next, mut result) = (0, Ok(()));
         while next < self.queue.len().min(200 + 4 * self.watches.len()) && result.is_ok() {
             let watch = self.queue[next] as usize;
@@ -240,12 +246,12 @@ impl Domain {
         result
     }
 
-    /// Justifies the deductions since `mark`, and then refutes the scope if there is a `conflict`.
+    /// Justifies the deductions since `mark`, and then refutes the scope if there is a `contradiction`.
     /// Changes that the caller imposed must be in the certificate's box already.
     pub fn log(
         &self,
         mark: usize,
-        conflict: Option<Conflict>,
+        contradiction: Option<Contradiction>,
         proof: &Proof<'_>,
         steps: &mut Steps,
     ) {
@@ -259,7 +265,7 @@ impl Domain {
             }
             steps.bound(proof.columns[change.column.0], change.side.relation(), change.value);
         }
-        if let Some(Conflict { row }) = conflict {
+        if let Some(Contradiction { row }) = contradiction {
             if row != NO_ROW {
                 steps.combine([(quantity(row), 1)]);
             }
@@ -275,7 +281,7 @@ impl Domain {
         }
     }
 
-    fn apply(&mut self, change: Change, reason: u32) -> Result<(), Conflict> {
+    fn apply(&mut self, change: Change, reason: u32) -> Result<(), Contradiction> {
         let previous = self.bounds[change.column.0][change.side as usize];
         if if change.side == Side::Lower {
             change.value > previous
@@ -286,7 +292,7 @@ impl Domain {
             self.move_bound::<true>(change.column.0, change.side, change.value);
         }
         let [lower, upper] = self.bounds[change.column.0];
-        if lower > upper { Err(Conflict { row: NO_ROW }) } else { Ok(()) }
+        if lower > upper { Err(Contradiction { row: NO_ROW }) } else { Ok(()) }
     }
 
     fn move_bound<const TIGHTENS: bool>(&mut self, column: usize, side: Side, value: f64) {
@@ -311,7 +317,7 @@ impl Domain {
         self.work += 2 + self.matrix.columns[column].len() as u64;
     }
 
-    fn propagate_row(&mut self, watch: usize) -> Result<(), Conflict> {
+    fn propagate_row(&mut self, watch: usize) -> Result<(), Contradiction> {
         let (row, sign) = (watch / 2, if watch.is_multiple_of(2) { 1.0 } else { -1.0 });
         let Watch { limit, infinite_terms, .. } = self.watches[watch];
         if infinite_terms > 1 {
@@ -334,7 +340,7 @@ impl Domain {
         self.watches[watch].least = least;
         let room = limit - least + (count + 4) as f64 * f64::EPSILON * size;
         if room < 0.0 && infinite_terms == 0 {
-            return Err(Conflict { row: row as u32 });
+            return Err(Contradiction { row: row as u32 });
         }
         for place in 0..if room < reach { count } else { 0 } {
             let (column, entry) = self.matrix.rows[row][place];
@@ -349,12 +355,11 @@ impl Domain {
             let bound = start + step + 4.0 * f64::EPSILON * (start.abs() + step.abs());
             let (bound, worthwhile) = match self.matrix.is_integer[column] {
                 true => (bound.floor(), (0.01 * (far - near)).floor().max(0.5)),
-                // The grid keeps bounds far from where products would underflow.
-                false => {
-                    ((bound * 1073741824.0).ceil() / 1073741824.0, (0.3 * (far - near)).max(1e-4))
-                }
+                false => ((bound * GRID).ceil() / GRID, (0.3 * (far - near)).max(1e-4)),
             };
-            if bound.abs() < LARGEST_BOUND && far - bound >= worthwhile.min(0.3 * far.abs() + 1.0) {
+            if bound.abs() < Self::LARGEST_BOUND
+                && far - bound >= worthwhile.min(0.3 * far.abs() + 1.0)
+            {
                 let (side, value) =
                     if entry > 0.0 { (Side::Upper, bound) } else { (Side::Lower, -bound) };
                 self.apply(Change { column: ColumnId(column), side, value }, row as u32)?;

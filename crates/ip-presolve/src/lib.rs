@@ -11,7 +11,7 @@ mod rows;
 mod substitution;
 mod workspace;
 
-pub use domain::{Change, Conflict, Domain, Side};
+pub use domain::{Change, Contradiction, Domain, Side};
 pub use reduction::{Context, Presolved, Reduction, Undo, WitnessExcluded};
 pub use reformulate::{Shape, reformulate};
 

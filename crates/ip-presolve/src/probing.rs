@@ -4,7 +4,7 @@ use ip_cert::{Proof, Steps};
 use ip_model::{ColumnId, Rational};
 
 use crate::workspace::{Halt, Workspace};
-use crate::{Change, Conflict, Domain, Side};
+use crate::{Change, Contradiction, Domain, Side};
 
 /// Probing ends early after this many columns in a row that taught it nothing.
 const PATIENCE: usize = 1000;
@@ -16,7 +16,7 @@ fn settle(
     domain: &mut Domain,
     changes: &[Change],
     trial: &mut Trial<'_, '_>,
-) -> Result<(), Conflict> {
+) -> Result<(), Contradiction> {
     let mark = domain.mark();
     let result = changes
         .iter()
@@ -34,7 +34,7 @@ fn probe_column(
     column: ColumnId,
     is_integer: impl Fn(ColumnId) -> bool,
     trial: &mut Trial<'_, '_>,
-) -> Result<Vec<Change>, Conflict> {
+) -> Result<Vec<Change>, Contradiction> {
     let (mark, (lower, upper)) = (domain.mark(), domain.bounds(column));
     let (down, up) = (
         Change { column, side: Side::Upper, value: lower },
@@ -65,7 +65,7 @@ fn probe_column(
         (Ok(()), Ok(())) => Ok(common),
         (Ok(()), Err(_)) => Ok(vec![down]),
         (Err(_), Ok(())) => Ok(vec![up]),
-        (Err(conflict), Err(_)) => Err(conflict),
+        (Err(contradiction), Err(_)) => Err(contradiction),
     }
 }
 

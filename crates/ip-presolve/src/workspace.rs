@@ -4,7 +4,7 @@
 //! bound held here is in the root's box. A witness satisfies everything held here.
 
 use ip_cert::{Proof, Quantity, Relation, Steps};
-use ip_model::number::{common_denominator, primitive_scale};
+use ip_model::number::{common_denominator, primitive_scale, scaled};
 use ip_model::{Bounds, Column, ColumnId, Integer, Kind, Model, Rational, Sense};
 
 use crate::reduction::Formula;
@@ -74,6 +74,12 @@ pub(crate) fn state(steps: &mut Steps, quantity: Quantity, bounds: &Bounds) {
     bounds.upper.iter().for_each(|upper| steps.bound(quantity, Relation::AtMost, upper));
 }
 
+/// Whether to look at the stop condition before this row: now and then, and before each long one.
+pub(crate) fn is_poll_due(row: usize, length: usize) -> bool {
+    const BATCH: usize = 256;
+    row % BATCH == BATCH - 1 || length > BATCH
+}
+
 pub(crate) fn map_bounds(bounds: &Bounds, map: impl Fn(&Rational) -> Rational) -> Bounds {
     Bounds { lower: bounds.lower.as_ref().map(&map), upper: bounds.upper.as_ref().map(&map) }
 }
@@ -111,12 +117,17 @@ impl<'c, 'a> Workspace<'c, 'a> {
         let mut rows = Vec::with_capacity(model.rows().len());
         // Once stopped, the first pass halts before it could miss the rows left out here.
         for (index, row) in
-            model.rows().iter().enumerate().take_while(|(i, _)| i % 256 < 255 || !(context.stop)())
+            model.rows().iter().enumerate().take_while(|(index, row)| {
+                !is_poll_due(*index, row.terms().len()) || !(context.stop)()
+            })
         {
             let scale = common_denominator(row.terms().iter().map(|term| &term.coefficient));
-            let whole = |value: &Rational| value.numerator() * (&scale / value.denominator());
-            let terms: Vec<_> =
-                row.terms().iter().map(|term| (term.column.0, whole(&term.coefficient))).collect();
+
+            let terms: Vec<_> = row
+                .terms()
+                .iter()
+                .map(|term| (term.column.0, scaled(&term.coefficient, &scale)))
+                .collect();
             terms.iter().for_each(|(column, _)| columns[*column].rows.push(index as u32));
             let bounds = map_bounds(&row.bounds, |bound| bound * &scale);
             if let Some(log) = log.as_mut().filter(|_| !scale.is_one()) {

@@ -198,11 +198,7 @@ fn numbers_beyond_floats_and_multiples_of_the_prime_are_solved() {
         let Ok(Outcome::Optimal(optimum)) = solve(&model, &|| false) else { panic!("not optimal") };
         assert_eq!(optimum.objective, Rational::ONE / &coefficient);
         let factors = ExactFactors::new(&model, &optimum.basis, &|| false).unwrap().unwrap();
-        assert_eq!(
-            factors.solve(std::slice::from_ref(&coefficient), &|| false),
-            Ok(vec![Rational::ONE])
-        );
-        assert_eq!(factors.solve_transposed(&[coefficient], &|| false), Ok(vec![Rational::ONE]));
+        assert_eq!(factors.solve(&[coefficient], &|| false), Ok(vec![Rational::ONE]));
         assert_eq!(solve(&model, &|| true), Err(Stopped));
     }
 }

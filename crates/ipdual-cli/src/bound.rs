@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::time::Instant;
 
-use ipdual::dual::{self, BoundReport, Ending, Group, Multiplier, Relaxation, Side, Variable};
+use ipdual::dual::{self, BoundKind, BoundReport, Ending, Group, Multiplier, Relaxation, Variable};
 use ipdual::number::to_f64;
 use ipdual::{Limit, Model, Rational};
 use serde_json::{Map, Value, json};
@@ -112,10 +112,10 @@ fn relaxation(relaxation: &Relaxation, model: &Model) -> Option<String> {
 /// The kind of variable that a multiplier belongs to, and the bound that it prices.
 fn subject(multiplier: &Multiplier) -> (&'static str, &'static str) {
     let kind = if matches!(multiplier.variable, Variable::Row(_)) { "row" } else { "column" };
-    let side = match multiplier.side {
-        Side::Lower => "lower bound",
-        Side::Upper => "upper bound",
-        Side::Fixed => "fixed value",
+    let side = match multiplier.kind {
+        BoundKind::Lower => "lower bound",
+        BoundKind::Upper => "upper bound",
+        BoundKind::Fixed => "fixed value",
     };
     (kind, side)
 }
@@ -146,7 +146,7 @@ fn to_json(report: &BoundReport, model: &Model) -> Value {
         "multipliers": report.multipliers.iter().map(entry).collect::<Map<_, _>>(),
         "row_prices": report.row_prices.iter().map(price).collect::<Map<_, _>>(),
         "trace": report.trace.iter().map(|step| step.bound.to_string()).collect::<Vec<_>>(),
-        "routes": report.routes,
+        "routes": report.evaluations,
     })
 }
 
@@ -171,7 +171,7 @@ fn to_text(report: &BoundReport, model: &Model) -> String {
         line("group bound", "z_B + L(0)", report.group_bound.as_ref()),
         line("dual bound", "w_B(b)", report.dual_bound.as_ref()),
     ]);
-    let routes = counted(report.routes as u64, "shortest route");
+    let routes = counted(report.evaluations as u64, "shortest route");
     out += &format!("\n{bounds}\n{} ({routes}).\n", ending(&report.ending).1);
     if !report.multipliers.is_empty() {
         let cells = |multiplier: &Multiplier| {
@@ -195,7 +195,7 @@ fn to_text(report: &BoundReport, model: &Model) -> String {
 fn chart(report: &BoundReport, model: &Path) -> Chart {
     let mut dual: Vec<_> =
         report.trace.iter().map(|step| (step.evaluations as f64, to_f64(&step.bound))).collect();
-    let (end, lp) = (report.routes as f64, to_f64(&report.lp_bound));
+    let (end, lp) = (report.evaluations as f64, to_f64(&report.lp_bound));
     dual.extend(dual.last().map(|last| (end, last.1)));
     Chart {
         title: text::file_name(model),

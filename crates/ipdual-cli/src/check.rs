@@ -5,7 +5,7 @@ use std::io::{self, Read};
 
 use ipdual::certificate::{self, Claim, Rejection, Verified};
 use ipdual::number::Abs;
-use ipdual::{Model, Point, Violation};
+use ipdual::{Model, StatedSolution, Violation};
 use serde_json::{Value, json};
 
 use crate::arguments::Check;
@@ -108,7 +108,7 @@ fn no_point() -> Finding {
     Finding { is_valid: false, words: format!("{reason}."), details }
 }
 
-fn audit(model: &Model, point: &Point) -> Finding {
+fn audit(model: &Model, point: &StatedSolution) -> Finding {
     let objective = model.objective_value(&point.values);
     let (mut lines, mut violations) = (String::new(), Vec::new());
     for violation in model.violations(&point.values) {
@@ -139,7 +139,7 @@ fn violation_json(model: &Model, violation: &Violation) -> Value {
         Violation::Bound { column, excess } => {
             ("bound", &model.columns()[column.0].name, excess.clone())
         }
-        Violation::Fraction { column, value } => {
+        Violation::Integrality { column, value } => {
             ("integrality", &model.columns()[column.0].name, value - value.round())
         }
         Violation::Row { row, excess } => ("row", &model.rows()[row.0].name, excess.clone()),

@@ -56,3 +56,16 @@ pub(crate) fn exit_code(command: impl FnOnce() -> Result<(), Failure>) -> ExitCo
     terminal::error(&message);
     ExitCode::from(code)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fault_and_a_panic_exit_with_three() {
+        let fault = || Err(ipdual::Error::Fault("made up".into()).into());
+        assert_eq!(exit_code(fault), ExitCode::from(3));
+        assert_eq!(exit_code(|| panic!("made up")), ExitCode::from(3));
+        assert_eq!(exit_code(|| Err(ipdual::Error::NegativeGap.into())), ExitCode::from(2));
+    }
+}

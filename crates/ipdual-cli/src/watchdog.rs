@@ -25,15 +25,25 @@ pub(crate) fn answer(report: Report) -> Answer {
     (report.outcome, report.argument, report.nodes)
 }
 
-/// Solves `model`. If the solver overstays a limit, the answer is the last progress that it reported.
 pub(crate) fn solve(
     model: &'static Model,
     options: &Options,
     invocation: &Invocation,
 ) -> Result<Answer, Error> {
+    let solver = move |options: &Options| ipdual::solve(model, options);
     if model.nonzeros() + model.columns().len() < LARGE {
-        return ipdual::solve(model, options).map(answer);
+        solver(options).map(answer)
+    } else {
+        watch(solver, options, invocation)
     }
+}
+
+/// Runs `solver`. If it overstays a limit, the answer is the last progress that it reported.
+fn watch(
+    solver: impl Fn(&Options) -> Result<Report, Error> + Copy + Send + 'static,
+    options: &Options,
+    invocation: &Invocation,
+) -> Result<Answer, Error> {
     let (latest, mut watched) = (Arc::new(Mutex::new(None::<Progress>)), options.clone());
     let (heard, listener) = (latest.clone(), options.progress.clone());
     watched.progress = Some(ProgressCallback::new(move |progress| {
@@ -41,11 +51,8 @@ pub(crate) fn solve(
         listener.iter().for_each(|listener| listener.call(progress));
     }));
     let (sender, receiver) = mpsc::channel();
-    if thread::Builder::new()
-        .spawn(move || drop(sender.send(ipdual::solve(model, &watched))))
-        .is_err()
-    {
-        return ipdual::solve(model, options).map(answer);
+    if thread::Builder::new().spawn(move || drop(sender.send(solver(&watched)))).is_err() {
+        return solver(options).map(answer);
     }
     let mut late_polls = 0;
     loop {
@@ -64,5 +71,28 @@ pub(crate) fn solve(
                 return Ok((Outcome::Limit { limit, best, bound }, None, nodes));
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ipdual::Limit;
+
+    use super::*;
+
+    #[test]
+    fn a_solver_that_never_returns_leaves_its_last_progress() {
+        let stuck = |options: &Options| {
+            let model = "min 4 a + 5 b st 5 a + 7 b = 43 \n general a b \n end".parse().unwrap();
+            ipdual::solve(&model, options)?;
+            options.cancel.cancel();
+            loop {
+                thread::park();
+            }
+        };
+        let invocation = Invocation::unlimited(true);
+        let (outcome, argument, _) = watch(stuck, &invocation.options(), &invocation).unwrap();
+        let Outcome::Limit { limit, best: Some(best), .. } = outcome else { panic!("{outcome:?}") };
+        assert_eq!((limit, best.objective, argument), (Limit::Cancelled, 32.into(), None));
     }
 }

@@ -32,7 +32,7 @@ impl<'a> Clock<'a> {
     pub(crate) fn options(&self) -> Options {
         let mut options = self.options.clone();
         options.time_limit = self.time_left();
-        (options.start, options.witness, options.progress) = (None, None, None);
+        (options.start, options.known_optimum, options.progress) = (None, None, None);
         options
     }
 }

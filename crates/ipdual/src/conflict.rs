@@ -15,6 +15,7 @@ const TRIAL_NODES: [u64; 2] = [1_000, 30_000];
 
 /// One thing that a model asks of its solutions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Requirement {
     /// A row's bounds.
     Row(RowId),
@@ -22,6 +23,24 @@ pub enum Requirement {
     LowerBound(ColumnId),
     /// A column's upper bound.
     UpperBound(ColumnId),
+}
+
+impl Requirement {
+    /// The name of its row or column in `model`, and the bounds that it puts on that. `None` if the
+    /// model has no such row or column.
+    pub fn in_model(self, model: &Model) -> Option<(&str, Bounds)> {
+        match self {
+            Self::Row(id) => model.rows().get(id.0).map(|row| (&*row.name, row.bounds.clone())),
+            Self::LowerBound(id) => model
+                .columns()
+                .get(id.0)
+                .map(|column| (&*column.name, Bounds { upper: None, ..column.bounds.clone() })),
+            Self::UpperBound(id) => model
+                .columns()
+                .get(id.0)
+                .map(|column| (&*column.name, Bounds { lower: None, ..column.bounds.clone() })),
+        }
+    }
 }
 
 /// Requirements that no point meets, if the integer columns are to be whole.

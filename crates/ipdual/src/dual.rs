@@ -7,7 +7,7 @@ pub use ip_dualsolve::{
     Generalized, Multiplier, PrimalDual, SweepPoint, TracePoint, Value,
 };
 pub use ip_group::Group;
-pub use ip_lagrangian::Side;
+pub use ip_lagrangian::BoundKind;
 pub use ip_lagrangian::relax::Relaxation;
 pub use ip_simplex::Variable;
 

@@ -16,7 +16,7 @@ pub use ip_bnb::{
 pub use ip_cert as certificate;
 pub use ip_model::{
     Bounds, Column, ColumnId, Integer, Kind, MAX_INPUT_BYTES, Model, ModelError, Natural, Place,
-    Point, Rational, ReadError, ReadErrorKind, Reading, Row, RowId, Sense, Snapped, Term,
+    Rational, ReadError, ReadErrorKind, Reading, Row, RowId, Sense, Snapped, StatedSolution, Term,
     Violation, Warning, number, read, read_bytes, read_path,
 };
 
@@ -24,7 +24,7 @@ use std::io::{BufWriter, Write};
 
 /// Solves `model` exactly. Infeasibility and limits are [`Outcome`]s, not errors.
 pub fn solve(model: &Model, options: &Options) -> Result<Report, Error> {
-    ip_bnb::search(model, options, None)
+    ip_bnb::solve(model, options, None)
 }
 
 /// Solves `model`, and streams a proof of the outcome to `out`, which need not be buffered.
@@ -46,7 +46,7 @@ pub fn solve_certified(
     out: impl Write + Send,
 ) -> Result<Report, Error> {
     let writer = ip_cert::Writer::new(BufWriter::with_capacity(1 << 16, out));
-    let report = ip_bnb::search(model, options, Some(&writer))?;
+    let report = ip_bnb::solve(model, options, Some(&writer))?;
     match writer.finish(&report.outcome.claim()) {
         Ok(()) => Ok(report),
         Err(source) => Err(Error::Certificate { source, report: Box::new(report) }),

@@ -21,6 +21,7 @@ fn only(model: &Model, kept: &[Requirement]) -> Model {
             Requirement::UpperBound(id) => {
                 part.columns_mut()[id.0].bounds.upper = model.columns()[id.0].bounds.upper.clone();
             }
+            other => panic!("{other:?} is not known here"),
         }
     }
     part

@@ -2,6 +2,7 @@
 
 mod back_end;
 mod conflicts;
+mod far_optima;
 mod forgeries;
 mod limits;
 mod properties;

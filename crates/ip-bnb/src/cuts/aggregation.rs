@@ -266,10 +266,10 @@ pub(super) fn separate(view: &View<'_, '_>, most: usize) -> Vec<Cut> {
             && view.slack(variable) <= 0.5 * view.lengths[variable]
             && row.terms.len() <= 1000 + view.columns / 5
         {
+            if view.should_stop() {
+                break;
+            }
             proposals.extend(aggregator.propose_from(index));
-        }
-        if index % 64 == 0 && view.should_stop() {
-            break;
         }
     }
     proposals.sort_by(|a, b| b.0.total_cmp(&a.0));

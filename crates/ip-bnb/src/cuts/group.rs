@@ -1,24 +1,23 @@
 //! The paper's cuts (2.9), from small cyclic quotients of the basis's group.
 //!
-//! A tableau row times its denominator is an integer sum of rows. Modulo a divisor `q` of that
-//! denominator the basic variables drop out, and leave `sum alpha_j t_j = beta`. For any arc costs,
-//! the shortest routes `G` then give `sum G(alpha_j) t_j >= G(beta)`. The costs used are the reduced
-//! costs rounded to small integers, and routes ignore upper bounds, as Lemma 2.1 requires.
+//! Each quotient gives a congruence `sum alpha_j t_j = beta`. For any arc costs, the shortest routes
+//! `G` then give `sum G(alpha_j) t_j >= G(beta)`. The costs used are the reduced costs rounded to
+//! small integers, and routes ignore upper bounds, as Lemma 2.1 requires.
 
 use ip_cert::{Relation, Steps};
+use ip_group::Limits;
 use ip_group::table::{Step, Table};
-use ip_group::{Group, Limits, Packing};
 use ip_model::number::RemEuclid;
 use ip_model::{Integer, Rational};
 use ip_presolve::Side;
 
 use super::Cut;
-use super::inequality::{Deriver, Tamed, Terms, common_denominator};
+use super::inequality::{Deriver, Tamed, Terms};
 use super::tableau::TableauRow;
 use super::view::View;
+use crate::quotient::{WholeRow, cyclic_table};
 
-const LARGEST_DENOMINATOR: f64 = 1e6;
-const LARGEST_ORDER: u64 = 64;
+const LARGEST_ORDER: u32 = 64;
 const DEAREST_ARC: f64 = 12.0;
 
 /// A variable of the congruence, measured from the bound on `side`.
@@ -33,21 +32,12 @@ pub(super) fn separate(view: &View<'_, '_>, rows: &[TableauRow]) -> Vec<Cut> {
     let is_whole =
         |row: &&TableauRow| row.iter().all(|&(row, _)| view.is_integer[view.columns + row]);
     for row in rows.iter().filter(is_whole).take_while(|_| !view.should_stop()) {
-        let Some(denominator) =
-            common_denominator(row.iter().map(|term| term.1), LARGEST_DENOMINATOR)
-        else {
-            continue;
-        };
+        let Some(row) = WholeRow::new(row.iter().copied()) else { continue };
         // The smallest quotient gives the sparsest cut, and the largest usually the deepest.
-        let mut orders =
-            (2..=LARGEST_ORDER).filter(|&order| (denominator as u64).is_multiple_of(order));
+        let mut orders = row.orders(LARGEST_ORDER);
         for order in [orders.next(), orders.next_back()].into_iter().flatten() {
-            let reduce = |&(row, y): &(usize, f64)| {
-                (row, Integer::from(((y * denominator).round() as i64).rem_euclid(order as i64)))
-            };
-            let multipliers: Terms =
-                row.iter().map(reduce).filter(|(_, multiplier)| !multiplier.is_zero()).collect();
-            cuts.extend(derive(&mut deriver, &multipliers, order));
+            let multipliers: Terms = row.modulo(order).map(|(row, y)| (row, y.into())).collect();
+            cuts.extend(derive(&mut deriver, &multipliers, order.into()));
         }
     }
     cuts
@@ -88,16 +78,10 @@ fn shortest_routes(view: &View<'_, '_>, arcs: &[Arc], order: u64) -> Option<Tabl
     });
     let dearest =
         cheapest.iter().filter(|price| price.is_finite()).fold(1e-9, |a: f64, &b| a.max(b));
-    let limits = Limits::new(&|| false);
-    let mut table = Table::new(
-        &Packing::new(&Group::new([order]).ok()?).ok()?,
-        2 * order * DEAREST_ARC as u64,
-        &limits,
-    )
-    .ok()?;
+    let mut table = cyclic_table(order, 2 * order * DEAREST_ARC as u64)?;
     for (element, price) in (0..).zip(cheapest).filter(|(_, price)| price.is_finite()) {
         let cost = 1 + (price / dearest * (DEAREST_ARC - 1.0)).round() as u64;
-        table.add(Step { code: element, cost, upper: None }, &limits).ok()?;
+        table.add(Step { code: element, cost, upper: None }, &Limits::default()).ok()?;
     }
     Some(table)
 }

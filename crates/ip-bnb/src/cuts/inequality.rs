@@ -15,28 +15,6 @@ const SMALLEST_SHARE: f64 = 1e-7;
 /// Pairs of a variable or a row, and its coefficient.
 pub(super) type Terms = Vec<(usize, Integer)>;
 
-/// The least `d <= limit` that makes `d * value` nearly whole, by continued fractions.
-fn denominator(value: f64, limit: f64) -> Option<f64> {
-    let (mut rest, mut previous, mut current) = (value.abs(), 0.0, 1.0f64);
-    while current <= limit {
-        if (current * value - (current * value).round()).abs()
-            < 1e-11 * (100.0 + (current * value).abs())
-        {
-            return Some(current);
-        }
-        rest = 1.0 / rest.fract();
-        (previous, current) = (current, rest.floor() * current + previous);
-    }
-    None
-}
-
-/// The least `d <= limit` that makes every `d * value` nearly whole.
-pub(crate) fn common_denominator(values: impl IntoIterator<Item = f64>, limit: f64) -> Option<f64> {
-    values
-        .into_iter()
-        .try_fold(1.0, |common, value| Some(common * denominator(common * value, limit / common)?))
-}
-
 pub(super) struct Deriver<'d, 'v, 'a> {
     pub(super) view: &'d View<'v, 'a>,
     sum: Sum<Integer>,

@@ -37,17 +37,13 @@ pub(super) fn knapsacks<'k>(view: &'k View<'_, '_>) -> impl Iterator<Item = Knap
     let is_binary = |column: usize| {
         view.is_integer[column] && view.float_bounds[column].1 - view.float_bounds[column].0 == 1.0
     };
-    let rows = view
-        .formulation
-        .own_rows()
-        .iter()
-        .enumerate()
-        .take_while(|(index, _)| index % 64 != 0 || !view.should_stop());
+    let rows = view.formulation.own_rows().iter().enumerate();
     let rows = rows.filter(move |(_, row)| {
         row.terms.iter().any(|term| is_binary(term.0) && view.slack(term.0) > 1e-6)
     });
-    rows.flat_map(|(index, _)| [(index, Side::Upper), (index, Side::Lower)]).filter_map(
-        move |(index, end)| {
+    rows.take_while(|_| !view.should_stop())
+        .flat_map(|(index, _)| [(index, Side::Upper), (index, Side::Lower)])
+        .filter_map(move |(index, end)| {
             let turned = |value: &Rational| if end == Side::Upper { value.clone() } else { -value };
             let (mut items, mut capacity) =
                 (Vec::new(), turned(view.bound(view.columns + index, end)?));
@@ -70,8 +66,7 @@ pub(super) fn knapsacks<'k>(view: &'k View<'_, '_>) -> impl Iterator<Item = Knap
             let capacity =
                 i64::try_from(capacity.floor()).ok().filter(|&capacity| capacity >= 0)?;
             Some(Knapsack { items, capacity })
-        },
-    )
+        })
 }
 
 /// The cut `sum coefficient * literal <= limit`.

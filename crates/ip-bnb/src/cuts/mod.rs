@@ -20,7 +20,6 @@ use ip_simplex::{Basis, Status};
 
 use crate::problem::Scope;
 use crate::tree::Relaxation;
-pub(crate) use inequality::common_denominator;
 use view::View;
 
 /// A cut must pass at least this far from the LP's point.

@@ -17,8 +17,9 @@ use ip_model::{Integer, Rational};
 use ip_presolve::Side;
 
 use super::Cut;
-use super::inequality::{Deriver, Tamed, Terms, common_denominator};
+use super::inequality::{Deriver, Tamed, Terms};
 use super::view::View;
+use crate::quotient::guess_denominator;
 
 /// A right-hand side nearer to whole than this gives a cut too weak or too steep to use.
 pub(super) const LEAST_FRACTION: f64 = 0.01;
@@ -34,10 +35,10 @@ pub(super) struct Proposal {
 /// so that what should cancel does.
 fn rationalise(multipliers: &[(usize, f64)]) -> Option<(Terms, Integer)> {
     let largest = multipliers.iter().map(|term| term.1.abs()).fold(0.0, f64::max);
-    let recognised = common_denominator(multipliers.iter().map(|term| term.1 / largest), 1e8)
+    let recognised = guess_denominator(multipliers.iter().map(|term| term.1 / largest), 1e8)
         .and_then(|common| {
             let divisor = common / largest;
-            Some(divisor * common_denominator([divisor], 1e4)?)
+            Some(divisor * guess_denominator([divisor], 1e4)?)
         });
     let divisor = recognised.unwrap_or(2f64.powi(50) / largest).round();
     let whole = |value: f64| (value.abs() < 1e36).then(|| Integer::from(value.round() as i128));

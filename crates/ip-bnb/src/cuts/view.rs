@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use ip_cert::{Proof, Quantity};
-use ip_model::number::to_f64;
 use ip_model::{Bounds, ColumnId, Rational, RowId};
 use ip_presolve::Side;
 
@@ -34,12 +33,7 @@ impl<'v, 'a> View<'v, 'a> {
             *upper = upper.take().or_else(|| Rational::try_from(implied_upper.ceil()).ok());
         }
         bounds.extend(formulation.model.rows().iter().map(|row| row.bounds.clone()));
-        let ends = |bounds: &Bounds| {
-            (
-                bounds.lower.as_ref().map_or(f64::NEG_INFINITY, to_f64),
-                bounds.upper.as_ref().map_or(f64::INFINITY, to_f64),
-            )
-        };
+
         let mut values = relaxation.simplex.column_values().to_vec();
         values.extend((0..rows.len()).map(|row| relaxation.simplex.activity(RowId(row))));
         let variables = (0..columns).map(|j| ip_simplex::Variable::Column(ColumnId(j)));
@@ -55,7 +49,7 @@ impl<'v, 'a> View<'v, 'a> {
             rows.iter().map(|row| row.terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt()),
         );
         Self {
-            float_bounds: bounds.iter().map(ends).collect(),
+            float_bounds: bounds.iter().map(Bounds::to_f64).collect(),
             reduced_costs: variables
                 .map(|variable| relaxation.simplex.reduced_cost(variable))
                 .collect(),

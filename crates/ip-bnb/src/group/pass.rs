@@ -6,7 +6,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use ip_lagrangian::{Form, Point, Side};
+use ip_lagrangian::{BoundKind, Form, Point};
 use ip_model::Integer;
 use ip_model::number::Signed;
 use rayon::prelude::*;
@@ -31,7 +31,7 @@ pub(super) fn broken_row(form: &Form, point: &Point) -> Option<BrokenRow> {
     let excesses = form.subgradient(point);
     let is_broken = |&row: &usize| {
         excesses[row].is_positive()
-            || (form.rows()[row].side == Side::Fixed && !excesses[row].is_zero())
+            || (form.rows()[row].kind == BoundKind::Fixed && !excesses[row].is_zero())
     };
     (0..excesses.len()).find(is_broken).map(|row| (row, excesses[row].is_negative()))
 }
@@ -127,11 +127,7 @@ impl<'p, 'a> Pass<'p, 'a> {
 
     /// The pass's threshold, or less if only something lower would beat the incumbent.
     pub(super) fn current_threshold(&self) -> Integer {
-        self.problem
-            .cutoff()
-            .map(|cutoff| cutoff.ceil() - 1u8)
-            .into_iter()
-            .fold(self.threshold.clone(), Integer::min)
+        self.problem.ceiling().into_iter().fold(self.threshold.clone(), Integer::min)
     }
 
     /// Tells whether the pass got to its end.

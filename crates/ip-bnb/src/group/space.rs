@@ -5,7 +5,6 @@
 
 use ip_group::{Congruence, Packing, SubgroupChain};
 use ip_lagrangian::{Anchor, Form, Point};
-use ip_model::number::{RemEuclid, gcd};
 use ip_model::{Integer, Rational};
 use ip_simplex::Stop;
 
@@ -79,7 +78,7 @@ impl Space {
         let elements = order.iter().map(|&position| &variables[position].element);
         let chain =
             SubgroupChain::new(form.group(), elements, stop).map_err(|_| Unfit::Unsuited)?;
-        if let Some(character) = chain.witness(order.len(), form.target()) {
+        if let Some(character) = chain.separating_character(order.len(), form.target()) {
             return Err(Unfit::NoRoute(form.congruence(&character)));
         }
         if variables
@@ -142,38 +141,15 @@ impl Space {
     }
 }
 
-fn stride(form: &Form, positions: &[usize], mut character: Congruence) -> Option<Stride> {
-    let value = |character: &Congruence, position: usize| {
-        character.apply(form.non_basics()[position].element.residues())
-    };
-    let own = value(&character, positions[0]);
-    let divisor = gcd(&own, &character.modulus);
-    let factor = inverse(own / &divisor, &character.modulus / divisor);
-    let modulus = character.modulus.clone();
-    character
-        .multipliers
-        .iter_mut()
-        .for_each(|multiplier| *multiplier = &*multiplier * &factor % &modulus);
+fn stride(form: &Form, positions: &[usize], character: Congruence) -> Option<Stride> {
     let word = |value: Integer| u64::try_from(value).ok();
     Some(Stride {
-        modulus: word(modulus)?,
+        modulus: word(character.modulus.clone())?,
         target: word(character.apply(form.target().residues()))?,
         coefficients: positions
             .iter()
-            .map(|&position| word(value(&character, position)))
+            .map(|&position| word(character.apply(form.non_basics()[position].element.residues())))
             .collect::<Option<_>>()?,
         congruence: form.congruence(&character),
     })
-}
-
-/// The inverse of `value` modulo `modulus`, to which it is coprime.
-fn inverse(value: Integer, modulus: Integer) -> Integer {
-    let (mut remainders, mut factors) = ((modulus.clone(), value), (Integer::ZERO, Integer::ONE));
-    while !remainders.1.is_zero() {
-        let quotient = &remainders.0 / &remainders.1;
-        (remainders.0, factors.0) =
-            (remainders.0 - &quotient * &remainders.1, factors.0 - quotient * &factors.1);
-        (remainders, factors) = ((remainders.1, remainders.0), (factors.1, factors.0));
-    }
-    factors.0.rem_euclid(modulus).into()
 }

@@ -109,13 +109,11 @@ pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
     });
     let mut variables: Vec<(&Bounds, Status, f64, f64)> = columns.chain(rows).collect();
     // The coordinate of a mixed row is its integer part, which has neither bounds nor a price.
-    let is_mixed = |row: &ip_model::Row| {
-        row.terms().iter().any(|term| !model.columns()[term.column.0].is_integer())
-    };
+
     for (variable, _) in variables[model.columns().len()..]
         .iter_mut()
         .zip(model.rows())
-        .filter(|(_, row)| is_mixed(row))
+        .filter(|(_, row)| model.is_mixed(row))
     {
         *variable = (&UNKNOWN, Status::AtLower, 0.0, 0.0);
     }

@@ -6,11 +6,12 @@
 use ip_cert::Relation;
 use ip_model::number::to_f64;
 use ip_model::{ColumnId, Integer, Rational};
+use ip_presolve::Domain;
 use ip_simplex::{Outcome, round_down};
 
 use super::branching::Choice;
 use super::node::Node;
-use super::relaxation::{Closed, LARGEST_BRANCH, MOST_RESOLVES, Solved, intersect};
+use super::relaxation::{Closed, MOST_RESOLVES, Solved, intersect};
 use super::worker::Worker;
 use super::{Pseudocosts, Rule, Style};
 use crate::shared::Halt;
@@ -205,7 +206,7 @@ impl Worker<'_> {
         let Some(column) = column else { return Ok(Verdict::Interrupted) };
         let floor = optimum.values[column.0].floor();
         let value = floor.to_f64().value() + 0.5;
-        Ok(match value.abs() < LARGEST_BRANCH {
+        Ok(match value.abs() < Domain::LARGEST_BOUND {
             true => Verdict::Branch { column, value, gains: [0.0; 2], estimate: 0.0 },
             false => Verdict::BranchExactly { column, floor },
         })

@@ -32,14 +32,10 @@ pub(crate) struct Formulation<'a> {
 
 impl<'a> Formulation<'a> {
     pub(crate) fn new(problem: Arc<Problem<'a>>, model: Model, proof: Option<Proof<'a>>) -> Self {
-        let float_row = |row: &ip_model::Row| FloatRow {
-            terms: row
-                .terms()
-                .iter()
-                .map(|term| (term.column.0, to_f64(&term.coefficient)))
-                .collect(),
-            lower: row.bounds.lower.as_ref().map_or(f64::NEG_INFINITY, to_f64),
-            upper: row.bounds.upper.as_ref().map_or(f64::INFINITY, to_f64),
+        let float_row = |row: &ip_model::Row| {
+            let terms = row.terms().iter().map(|term| (term.column.0, to_f64(&term.coefficient)));
+            let (lower, upper) = row.bounds.to_f64();
+            FloatRow { terms: terms.collect(), lower, upper }
         };
         let rows: Vec<FloatRow> = model.rows().iter().map(float_row).collect();
         let mut locks = vec![[0; 2]; model.columns().len()];

@@ -4,16 +4,16 @@
 //! tableau row gives a congruence on those steps. If its shortest route costs more than the room
 //! under the threshold, the node is closed: the test (4.4).
 
-use ip_group::table::{Step, Table};
-use ip_group::{Group, Limits, Packing};
+use ip_group::Limits;
+use ip_group::table::Step;
 use ip_model::ColumnId;
+use ip_presolve::Domain;
 use ip_simplex::SafeBound;
 
-use super::relaxation::{Closed, LARGEST_BRANCH, Relaxation, combine};
-use crate::cuts::common_denominator;
+use super::relaxation::{Closed, Relaxation, combine};
+use crate::quotient::{WholeRow, cyclic_table};
 
-const LARGEST_DENOMINATOR: f64 = 1e6;
-const LARGEST_ORDER: i64 = 1024;
+const LARGEST_ORDER: u32 = 1024;
 /// The room under the threshold in a table's units, which fit its narrowest lanes.
 const ROOM: u64 = 30_000;
 
@@ -30,7 +30,7 @@ impl Routes {
     fn add(&mut self, coefficient: i64, (lower, upper): (f64, f64), slope: f64) -> Option<()> {
         let is_from_lower = slope > 0.0 || (slope == 0.0 && lower.is_finite());
         let anchor = Some(if is_from_lower { lower } else { upper })
-            .filter(|anchor| anchor.abs() < LARGEST_BRANCH)?;
+            .filter(|anchor| anchor.abs() < Domain::LARGEST_BOUND)?;
         self.target =
             (self.target - coefficient * (anchor as i64 % self.order)).rem_euclid(self.order);
         let code =
@@ -73,14 +73,9 @@ impl Relaxation<'_> {
     fn congruence(&mut self, column: ColumnId) -> Option<(Vec<(usize, i64)>, i64)> {
         let row = self.simplex.tableau_multipliers(column)?;
         self.other_work += 500 + 10 * self.formulation.rows.len() as u64;
-        let denominator = common_denominator(row.iter().map(|term| term.1), LARGEST_DENOMINATOR)?;
-        let order = (2..=LARGEST_ORDER.min(denominator as i64))
-            .rev()
-            .find(|order| (denominator as u32).is_multiple_of(*order as u32))?;
-        let reduced = row
-            .iter()
-            .map(|&(row, y)| (row.0, ((y * denominator).round() as i64).rem_euclid(order)));
-        Some((reduced.filter(|term| term.1 != 0).collect(), order))
+        let row = WholeRow::new(row.iter().map(|&(row, y)| (row.0, y)))?;
+        let order = row.orders(LARGEST_ORDER).next_back()?;
+        Some((row.modulo(order).collect(), order.into()))
     }
 
     /// Whether some route fits the room; `None` if the rows are not all of modest integers.
@@ -99,7 +94,8 @@ impl Relaxation<'_> {
             let row = &formulation.rows[index];
             self.other_work += 15 * row.terms.len() as u64;
             for &(column, value) in &row.terms {
-                let is_modest = formulation.is_integer(column) && value.abs() < LARGEST_BRANCH;
+                let is_modest =
+                    formulation.is_integer(column) && value.abs() < Domain::LARGEST_BOUND;
                 coefficients[column] += multiplier * (is_modest.then_some(value as i64)? % order);
             }
             let price = safe
@@ -120,15 +116,13 @@ impl Relaxation<'_> {
             )?;
         }
         routes.steps.sort_by_key(|step| step.cost);
-        let limits = Limits::new(&|| false);
-        let mut table =
-            Table::new(&Packing::new(&Group::new([order]).ok()?).ok()?, ROOM, &limits).ok()?;
+        let mut table = cyclic_table(order as u64, ROOM)?;
         self.other_work += 2000 + 3 * formulation.costs.len() as u64;
         for step in routes.steps {
             if table.cost(routes.target as u64) <= ROOM {
                 break;
             }
-            table.add(step, &limits).ok()?;
+            table.add(step, &Limits::default()).ok()?;
             self.other_work += 100 + order as u64 / 4;
         }
         Some(table.cost(routes.target as u64) <= ROOM)

@@ -7,15 +7,13 @@ use std::sync::Arc;
 
 use ip_cert::{Proof, Relation, Steps};
 use ip_model::{Bounds, ColumnId, Rational};
-use ip_presolve::{Change, Conflict, Domain, Side};
+use ip_presolve::{Change, Contradiction, Domain, Side};
 use ip_simplex::{Budget, Ending, SafeBound, Simplex, round_up};
 
 use super::Formulation;
 
 /// A value this near an integer is proposed as that integer.
 const INTEGRALITY_TOLERANCE: f64 = 1e-6;
-/// Floats hold every integer up to here, with room to spare.
-pub(super) const LARGEST_BRANCH: f64 = 1e15;
 
 /// Bounds and solutions can creep a unit at a time, so a node is solved again only so often.
 pub(super) const MOST_RESOLVES: usize = 30;
@@ -127,7 +125,7 @@ impl<'a> Relaxation<'a> {
         changes: impl IntoIterator<Item = Change>,
     ) -> Result<(), Closed> {
         let mark = self.domain.mark();
-        let imposed: Result<(), Conflict> =
+        let imposed: Result<(), Contradiction> =
             changes.into_iter().try_for_each(|change| self.domain.tighten(change));
         let result = imposed.and_then(|()| self.domain.propagate());
         if let Some(proof) = self.formulation.proof.as_ref().filter(|_| !self.is_exploring) {
@@ -228,7 +226,7 @@ impl<'a> Relaxation<'a> {
             };
             if slope.abs() * reach > room {
                 let steps = (room / slope.abs()).floor();
-                if steps < reach && steps + anchor.abs() < LARGEST_BRANCH {
+                if steps < reach && steps + anchor.abs() < Domain::LARGEST_BOUND {
                     changes.push(Change { column, side, value: anchor + steps.copysign(slope) });
                 }
             }
@@ -263,7 +261,7 @@ impl<'a> Relaxation<'a> {
             lower < value
                 && value < upper
                 && (value - value.round()).abs() > tolerance
-                && value.abs() < LARGEST_BRANCH
+                && value.abs() < Domain::LARGEST_BOUND
         };
         self.formulation
             .integers
@@ -279,8 +277,9 @@ impl<'a> Relaxation<'a> {
             self.formulation.model.columns().iter().map(|column| column.bounds.clone()).collect();
         for &column in &self.formulation.integers {
             let (lower, upper) = self.domain.bounds(column);
-            let exactly =
-                |value: f64| (value.abs() <= LARGEST_BRANCH).then(|| Rational::from(value as i64));
+            let exactly = |value: f64| {
+                (value.abs() <= Domain::LARGEST_BOUND).then(|| Rational::from(value as i64))
+            };
             intersect(&mut all[column.0], Bounds { lower: exactly(lower), upper: exactly(upper) });
         }
         all

@@ -10,6 +10,9 @@ use crate::cuts::Pool;
 use crate::heuristics::Heuristics;
 use crate::problem::Problem;
 
+/// With this share of the integer columns fixed, further work is better done after a new start.
+const MOSTLY_FIXED: f64 = 0.5;
+
 /// How hard a root works. Most trees are small, so a thorough root has to be earned by a costly one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Care {
@@ -83,13 +86,16 @@ impl<'a> Root<'a> {
         if self.relaxation.cutoff.is_none() {
             self.heuristics.dive(&mut self.relaxation, costs);
         }
-        if !self.solve()? || self.relaxation.fixed_share() > 0.5 || !self.add_cuts(style, care)? {
+        if !self.solve()?
+            || self.relaxation.fixed_share() > MOSTLY_FIXED
+            || !self.add_cuts(style, care)?
+        {
             return Ok(());
         }
         let turns = if style == Style::General && care != Care::Again { 2 } else { 1 };
         for _ in 0..turns {
             self.heuristics.take_turn(&mut self.relaxation, costs, style);
-            if !self.solve()? || self.relaxation.fixed_share() > 0.5 {
+            if !self.solve()? || self.relaxation.fixed_share() > MOSTLY_FIXED {
                 break;
             }
         }

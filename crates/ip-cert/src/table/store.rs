@@ -208,3 +208,22 @@ impl<C: Cost> Store<C> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_generator_of_many_steps_stops_at_the_allowance() {
+        let group = Group { fields: vec![(0, (1 << 40) - 1, 1 << 40)], bits: 40 };
+        let step =
+            Move { element: 3, backwards: (1 << 40) - 3, cost: 1, steps: 1 << 16, unlimited: true };
+        let size = |allowance| {
+            let mut store = Store::<u64>::default();
+            store.offer(0, Label::default());
+            store.add(&step, 1, &group, &(1 << 20), allowance);
+            store.len()
+        };
+        assert_eq!((size(100), size(u64::MAX)), (128, (1 << 16) + 1));
+    }
+}

@@ -1,8 +1,7 @@
 //! Floating-point Gram-Schmidt data, which steers lattice reduction and decides nothing.
 
-use dashu_int::IBig;
-
 use super::vector::{Vector, nearest_integer};
+use crate::Integer;
 use crate::error::{Error, Stop, poll};
 
 /// A weighted basis in orthonormal coordinates: with `W` the diagonal of weights,
@@ -11,12 +10,11 @@ use crate::error::{Error, Stop, poll};
 /// So `triangle[k][k]` is the length of the `k`-th Gram-Schmidt vector, and the usual coefficient
 /// `mu[k][j]` is `triangle[k][j] / triangle[j][j]`. All of it is approximate.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct GramSchmidt {
+pub(super) struct GramSchmidt {
     /// Square and lower triangular, with a positive diagonal.
-    pub triangle: Vec<Vec<f64>>,
+    pub(super) triangle: Vec<Vec<f64>>,
     /// Orthonormal vectors in the weighted space.
-    pub directions: Vec<Vec<f64>>,
+    directions: Vec<Vec<f64>>,
 }
 
 impl GramSchmidt {
@@ -51,11 +49,11 @@ impl GramSchmidt {
     }
 
     /// Babai's nearest plane: whole coefficients of a lattice vector near the weighted `point`.
-    fn nearest_plane(&self, mut point: Vec<f64>) -> Vec<IBig> {
+    fn nearest_plane(&self, mut point: Vec<f64>) -> Vec<Integer> {
         let rank = self.triangle.len();
         let mut along = vec![0.0; rank];
         project_out(&self.directions, &mut point, &mut along);
-        let mut coefficients = vec![IBig::ZERO; rank];
+        let mut coefficients = vec![Integer::ZERO; rank];
         for (k, row) in self.triangle.iter().enumerate().rev() {
             let ratio = along[k] / row[k];
             if ratio.abs() > 0.501 {
@@ -89,7 +87,7 @@ impl GramSchmidt {
                     .weighted(weights)
             };
             let coefficients = self.nearest_plane(offset);
-            if coefficients.iter().all(IBig::is_zero) {
+            if coefficients.iter().all(Integer::is_zero) {
                 break;
             }
             for (times, step) in coefficients.into_iter().zip(basis).filter(|(t, _)| !t.is_zero()) {

@@ -7,11 +7,11 @@
 use std::collections::BinaryHeap;
 
 use dashu_base::{Abs, BitTest, Gcd, RemEuclid, UnsignedAbs};
-use dashu_int::IBig;
 
 use super::lll::Reducer;
 use super::vector::largest_bits;
 use super::{AffineLattice, GramSchmidt, Vector};
+use crate::Integer;
 use crate::error::{Error, Stop, poll, require};
 
 /// The growth of entries, in bits, that calls for a reduction.
@@ -24,16 +24,16 @@ const OPENING: usize = 7;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Equation {
     /// Pairs of a column and its coefficient.
-    pub terms: Vec<(usize, IBig)>,
+    pub terms: Vec<(usize, Integer)>,
     /// The right-hand side.
-    pub rhs: IBig,
+    pub rhs: Integer,
 }
 
 impl Equation {
     /// The equation with one coefficient for each column.
-    pub fn dense<T: Into<IBig>>(
+    pub fn dense<T: Into<Integer>>(
         coefficients: impl IntoIterator<Item = T>,
-        rhs: impl Into<IBig>,
+        rhs: impl Into<Integer>,
     ) -> Self {
         let terms = coefficients.into_iter().map(Into::into).enumerate();
         Self { terms: terms.filter(|(_, a)| !a.is_zero()).collect(), rhs: rhs.into() }
@@ -42,11 +42,12 @@ impl Equation {
 
 /// A vector `y = multipliers / modulus` such that `y A` is integer and `y b` is not.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Obstruction {
     /// One for each equation, in `0..modulus`.
-    pub multipliers: Vec<IBig>,
+    pub multipliers: Vec<Integer>,
     /// At least two.
-    pub modulus: IBig,
+    pub modulus: Integer,
 }
 
 /// The integer solutions of a system of equations.
@@ -75,7 +76,7 @@ pub fn solve_integer_system(
     let units: Vec<Vector> = order.iter().map(|&(_, j)| Vector::unit(columns, j)).collect();
     let mut lattice = AffineLattice {
         dimension: columns,
-        origin: Vector::new(vec![IBig::ZERO; columns]),
+        origin: Vector::new(vec![Integer::ZERO; columns]),
         vectors: units.clone(),
         forms: units,
         normals: Vec::new(),
@@ -127,8 +128,8 @@ fn isolate(
     lattice: &mut AffineLattice,
     equation: &Equation,
     stop: Stop,
-) -> Result<Option<(usize, IBig)>, Error> {
-    let mut values: Vec<IBig> = lattice.vectors.iter().map(|v| v.dot(&equation.terms)).collect();
+) -> Result<Option<(usize, Integer)>, Error> {
+    let mut values: Vec<Integer> = lattice.vectors.iter().map(|v| v.dot(&equation.terms)).collect();
     let moving: Vec<usize> = (0..values.len()).filter(|&k| !values[k].is_zero()).collect();
     let Some(&pivot) = moving.first() else { return Ok(None) };
     let huge = values.iter().any(|value| value.bit_len() > 3);
@@ -163,17 +164,17 @@ fn obstruction(
     equations: &[Equation],
     pivots: &[(usize, Vector)],
     row: usize,
-    mut modulus: IBig,
+    mut modulus: Integer,
     stop: Stop,
 ) -> Result<Solutions, Error> {
-    let mut multipliers = vec![IBig::ZERO; equations.len()];
-    multipliers[row] = IBig::ONE;
+    let mut multipliers = vec![Integer::ZERO; equations.len()];
+    multipliers[row] = Integer::ONE;
     for (pivot_row, vector) in pivots.iter().rev() {
         poll(stop)?;
         let used = multipliers.iter().zip(equations).filter(|(y, _)| !y.is_zero());
-        let effect: IBig = used.map(|(y, equation)| y * vector.dot(&equation.terms)).sum();
+        let effect: Integer = used.map(|(y, equation)| y * vector.dot(&equation.terms)).sum();
         let diagonal = vector.dot(&equations[*pivot_row].terms);
-        let scale = (&diagonal).abs() / IBig::from((&effect).gcd(&diagonal));
+        let scale = (&diagonal).abs() / Integer::from((&effect).gcd(&diagonal));
         multipliers.iter_mut().for_each(|y| *y *= &scale);
         multipliers[*pivot_row] = -(effect * &scale) / diagonal;
         modulus *= scale;

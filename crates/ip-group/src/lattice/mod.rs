@@ -25,11 +25,11 @@ mod hermite;
 mod lll;
 mod vector;
 
-use dashu_int::IBig;
-pub use gram_schmidt::GramSchmidt;
+use gram_schmidt::GramSchmidt;
 pub use hermite::{Equation, Obstruction, Solutions, solve_integer_system};
 use vector::Vector;
 
+use crate::Integer;
 use crate::error::{Error, Stop, poll, require};
 
 /// The points `x0 + Q lambda` for integer `lambda`, with forms `P` such that `P Q = I`.
@@ -51,17 +51,17 @@ impl AffineLattice {
     }
 
     /// The point `x0`.
-    pub fn origin(&self) -> Vec<IBig> {
+    pub fn origin(&self) -> Vec<Integer> {
         self.origin.to_integers()
     }
 
     /// The columns of `Q`. After [`reduce`](Self::reduce) the short ones come first.
-    pub fn vectors(&self) -> Vec<Vec<IBig>> {
+    pub fn vectors(&self) -> Vec<Vec<Integer>> {
         self.vectors.iter().map(Vector::to_integers).collect()
     }
 
     /// The rows of `P`: form `k` is one on vector `k` and zero on the others.
-    pub fn forms(&self) -> Vec<Vec<IBig>> {
+    pub fn forms(&self) -> Vec<Vec<Integer>> {
         self.forms.iter().map(Vector::to_integers).collect()
     }
 
@@ -86,14 +86,14 @@ impl AffineLattice {
     ) -> Result<(), Error> {
         let usable = target.len() == self.dimension && target.iter().all(|t| t.is_finite());
         require(usable, "the target needs one finite entry a coordinate")?;
-        self.gram_schmidt(weights, stop)?.shorten(&mut self.origin, target, &self.vectors, weights);
-        Ok(())
-    }
-
-    /// The Gram-Schmidt data of the basis in the weighted norm.
-    pub fn gram_schmidt(&self, weights: &[f64], stop: Stop) -> Result<GramSchmidt, Error> {
         self.check_weights(weights)?;
-        GramSchmidt::new(&self.vectors, weights, stop)
+        GramSchmidt::new(&self.vectors, weights, stop)?.shorten(
+            &mut self.origin,
+            target,
+            &self.vectors,
+            weights,
+        );
+        Ok(())
     }
 
     fn check_weights(&self, weights: &[f64]) -> Result<(), Error> {
@@ -103,7 +103,7 @@ impl AffineLattice {
     }
 
     /// Takes `times` vector `source` from vector `target`, and keeps `P Q = I`.
-    fn subtract(&mut self, target: usize, times: &IBig, source: usize) {
+    fn subtract(&mut self, target: usize, times: &Integer, source: usize) {
         let distinct = "a vector is never reduced by itself";
         let [changed, step] = self.vectors.get_disjoint_mut([target, source]).expect(distinct);
         changed.add_multiple(&-times, step);

@@ -1,7 +1,8 @@
 //! Exact integer vectors that live in machine words while they fit, and widen when they do not.
 
 use dashu_base::{BitTest, UnsignedAbs};
-use dashu_int::IBig;
+
+use crate::Integer;
 
 /// Narrow entries stay below `2^NARROW_BITS` in size.
 const NARROW_BITS: usize = 62;
@@ -13,7 +14,7 @@ pub(super) enum Vector {
         entries: Vec<i64>,
         ceiling: u64,
     },
-    Wide(Vec<IBig>),
+    Wide(Vec<Integer>),
 }
 
 impl Vector {
@@ -23,8 +24,8 @@ impl Vector {
         Self::Narrow { entries, ceiling: 1 }
     }
 
-    pub(super) fn new(wide: Vec<IBig>) -> Self {
-        let narrow = |entry: &IBig| {
+    pub(super) fn new(wide: Vec<Integer>) -> Self {
+        let narrow = |entry: &Integer| {
             i64::try_from(entry).ok().filter(|e| e.unsigned_abs() >> NARROW_BITS == 0)
         };
         match wide.iter().map(narrow).collect::<Option<Vec<i64>>>() {
@@ -36,7 +37,7 @@ impl Vector {
         }
     }
 
-    pub(super) fn to_integers(&self) -> Vec<IBig> {
+    pub(super) fn to_integers(&self) -> Vec<Integer> {
         match self {
             Self::Narrow { entries, .. } => entries.iter().map(|&entry| entry.into()).collect(),
             Self::Wide(entries) => entries.clone(),
@@ -65,7 +66,7 @@ impl Vector {
         }
     }
 
-    pub(super) fn dot(&self, terms: &[(usize, IBig)]) -> IBig {
+    pub(super) fn dot(&self, terms: &[(usize, Integer)]) -> Integer {
         match self {
             Self::Narrow { entries, .. } => {
                 terms.iter().filter(|(j, _)| entries[*j] != 0).map(|(j, a)| a * entries[*j]).sum()
@@ -74,7 +75,7 @@ impl Vector {
         }
     }
 
-    pub(super) fn add_multiple(&mut self, times: &IBig, other: &Self) {
+    pub(super) fn add_multiple(&mut self, times: &Integer, other: &Self) {
         if i64::try_from(times).is_ok_and(|times| self.add_if_narrow(times, other)) {
             return;
         }
@@ -128,11 +129,11 @@ fn update(entries: &mut [i64], added: &[i64], scaled: impl Fn(i64) -> i64) -> u6
 }
 
 /// The integer nearest to `value`; zero if it is not finite.
-pub(super) fn nearest_integer(value: f64) -> IBig {
+pub(super) fn nearest_integer(value: f64) -> Integer {
     if value.abs() < 1e15 {
-        IBig::from((value + 0.5f64.copysign(value)) as i64)
+        Integer::from((value + 0.5f64.copysign(value)) as i64)
     } else {
-        IBig::try_from(value.round()).unwrap_or(IBig::ZERO)
+        Integer::try_from(value.round()).unwrap_or(Integer::ZERO)
     }
 }
 

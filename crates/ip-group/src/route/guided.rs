@@ -8,10 +8,10 @@ use std::collections::BinaryHeap;
 use std::collections::hash_map::Entry;
 
 use dashu_base::BitTest;
-use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::reduce::{Core, Counts};
+use crate::Natural;
 use crate::error::{Error, Limits, poll};
 use crate::table::MAX_CUTOFF;
 use crate::table::dense::{Dense, Sweep};
@@ -37,7 +37,7 @@ pub(super) fn solve(core: &Core, sweep: Sweep, limits: &Limits) -> Result<Option
     }
     // The arcs left out could lower only cells that are dearer than the target.
     let estimate =
-        |code| UBig::from(table.cells[packing.index(code)].min(table.cells[target])) << shift;
+        |code| Natural::from(table.cells[packing.index(code)].min(table.cells[target])) << shift;
     let spare = limits.with_memory(limits.memory - size_of_val(table.cells.as_slice()));
     let backs: Vec<u64> = core.arcs.iter().map(|arc| packing.negate(arc.code)).collect();
     let mut arrivals: FxHashMap<u64, Option<usize>> = FxHashMap::default();

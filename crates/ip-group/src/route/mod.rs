@@ -15,12 +15,11 @@ mod network;
 mod reduce;
 mod tabulate;
 
-use dashu_int::{IBig, UBig};
 pub use network::Network;
 
 use crate::error::{Error, Limits, require};
 use crate::table::dense::Sweep;
-use crate::{Element, Group};
+use crate::{Element, Group, Integer, Natural};
 
 /// A kind of arc: from every element, a step by `element`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,14 +27,14 @@ pub struct Generator {
     /// The paper's `alpha_j`.
     pub element: Element,
     /// The cost of one step.
-    pub cost: UBig,
+    pub cost: Natural,
     /// How many steps a route may take; `None` for any number.
     pub upper: Option<u64>,
 }
 
 impl Generator {
     /// A generator with no upper bound.
-    pub fn new(element: Element, cost: impl Into<UBig>) -> Self {
+    pub fn new(element: Element, cost: impl Into<Natural>) -> Self {
         Self { element, cost: cost.into(), upper: None }
     }
 }
@@ -51,7 +50,7 @@ pub struct Problem<'a> {
     /// Where the route from zero ends: the paper's `beta`.
     pub target: &'a Element,
     /// Routes that cost more than this are not wanted.
-    pub cutoff: Option<UBig>,
+    pub cutoff: Option<Natural>,
 }
 
 impl<'a> Problem<'a> {
@@ -62,16 +61,16 @@ impl<'a> Problem<'a> {
 
     /// The same problem with a cut-off.
     #[must_use]
-    pub fn with_cutoff(self, cutoff: impl Into<UBig>) -> Self {
+    pub fn with_cutoff(self, cutoff: impl Into<Natural>) -> Self {
         Self { cutoff: Some(cutoff.into()), ..self }
     }
 
     /// Whether `route` ends at the target, within the upper bounds, at the cost that it states.
     pub fn admits(&self, route: &Route) -> bool {
-        let (mut end, mut cost) = (self.group.zero(), IBig::ZERO);
+        let (mut end, mut cost) = (self.group.zero(), Integer::ZERO);
         for (position, count) in &route.steps {
             let allowed = |g: &&Generator| {
-                *count > IBig::ZERO && g.upper.is_none_or(|upper| *count <= upper.into())
+                *count > Integer::ZERO && g.upper.is_none_or(|upper| *count <= upper.into())
             };
             let Some(generator) = self.generators.get(*position).filter(allowed) else {
                 return false;
@@ -97,9 +96,9 @@ impl<'a> Problem<'a> {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Route {
     /// The sum of its steps' costs.
-    pub cost: UBig,
+    pub cost: Natural,
     /// Pairs of a generator's position and its positive number of steps, by rising position.
-    pub steps: Vec<(usize, IBig)>,
+    pub steps: Vec<(usize, Integer)>,
 }
 
 /// A way to find shortest routes. Implement it to put another under the Lagrangian.

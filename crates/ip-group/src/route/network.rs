@@ -6,7 +6,6 @@
 
 use std::collections::HashSet;
 
-use dashu_int::{IBig, UBig};
 use petgraph::algo::{astar, dijkstra};
 use petgraph::dot::{Config, Dot};
 use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
@@ -14,7 +13,7 @@ use petgraph::visit::EdgeRef;
 
 use super::{Generator, Route};
 use crate::error::{Error, Limits, Stop, poll, require};
-use crate::{Element, Group};
+use crate::{Element, Group, Integer, Natural};
 
 /// An arc with its links; a node with its entries in Dijkstra's map and heap takes about four.
 const ARC_BYTES: usize = 32;
@@ -51,7 +50,7 @@ impl<'a> Network<'a> {
         let kinds: usize = generators.iter().map(|g| counts(g).len()).sum();
         let size = u64::from(order).saturating_mul((kinds + 4 * layers) as u64);
         limits.afford(size, ARC_BYTES)?;
-        let dearest: UBig =
+        let dearest: Natural =
             generators.iter().map(|g| &g.cost * counts(g).end).max().unwrap_or_default();
         if u32::try_from(size).is_err() || u64::try_from(dearest * order * (layers + 1)).is_err() {
             return Err(too_large);
@@ -139,7 +138,7 @@ impl<'a> Network<'a> {
         let (mut marked, mut end) = (HashSet::new(), 0);
         for (position, count) in route.steps.iter().filter(|(position, _)| *position < images.len())
         {
-            for _ in 0..usize::try_from(count % IBig::from(self.order)).unwrap_or(0) {
+            for _ in 0..usize::try_from(count % Integer::from(self.order)).unwrap_or(0) {
                 marked.insert(position * self.order + end);
                 end = self.shift(end, &images[*position], 1);
             }
@@ -194,6 +193,6 @@ impl<'a> Network<'a> {
 }
 
 /// Numbers that are at most the order of a network.
-fn words(numbers: &[IBig]) -> Vec<usize> {
+fn words(numbers: &[Integer]) -> Vec<usize> {
     numbers.iter().filter_map(|number| usize::try_from(number).ok()).collect()
 }

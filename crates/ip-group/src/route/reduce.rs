@@ -4,17 +4,16 @@
 //! the search runs in the quotient. A target outside the span of all generators has no route.
 
 use dashu_base::Gcd;
-use dashu_int::{IBig, UBig};
 
 use super::{Generator, Problem, Route};
-use crate::{Element, Error, Limits, Packing, SubgroupChain};
+use crate::{Element, Error, Integer, Limits, Natural, Packing, SubgroupChain};
 
 /// A generator of the core problem. It is not zero, and has a positive cost or an upper bound.
 #[derive(Clone, Debug)]
 pub(super) struct Arc {
     pub(super) position: usize,
     pub(super) code: u64,
-    pub(super) cost: UBig,
+    pub(super) cost: Natural,
     pub(super) upper: Option<u64>,
 }
 
@@ -26,7 +25,7 @@ pub(super) struct Core {
     pub(super) arcs: Vec<Arc>,
     pub(super) target: u64,
     /// No wanted route that is shortest costs more.
-    pub(super) cutoff: UBig,
+    pub(super) cutoff: Natural,
 }
 
 /// Pairs of a generator's position and a number of steps; a position may repeat.
@@ -44,7 +43,7 @@ pub(super) fn solve(
     };
     let is_free = |g: &Generator| {
         g.cost.is_zero()
-            && g.upper.is_none_or(|upper| IBig::from(upper) + 1 >= group.order_of(&g.element))
+            && g.upper.is_none_or(|upper| Integer::from(upper) + 1 >= group.order_of(&g.element))
     };
     let (free, priced): (Vec<usize>, Vec<usize>) = (0..generators.len())
         .filter(|&j| usable(&generators[j]))
@@ -74,7 +73,7 @@ pub(super) fn solve(
         let arcs = priced.iter().map(arc).filter(|arc| arc.code != 0).collect();
         let core = Core::new(packing.clone(), arcs, code(target), cutoff.as_ref());
         let Some(found) = search(&core)? else { return Ok(None) };
-        counts.extend(found.into_iter().map(|(position, count)| (position, IBig::from(count))));
+        counts.extend(found.into_iter().map(|(position, count)| (position, Integer::from(count))));
     }
     let rest = counts
         .iter()
@@ -87,36 +86,36 @@ pub(super) fn solve(
 
 impl Core {
     /// Sorts the arcs and divides their costs by the common factor, which may narrow the lanes.
-    fn new(packing: Packing, mut arcs: Vec<Arc>, target: u64, cutoff: Option<&UBig>) -> Self {
+    fn new(packing: Packing, mut arcs: Vec<Arc>, target: u64, cutoff: Option<&Natural>) -> Self {
         arcs.sort_unstable_by(|a, b| (&a.cost, a.position).cmp(&(&b.cost, b.position)));
-        let mut unit = UBig::ZERO;
+        let mut unit = Natural::ZERO;
         for arc in arcs.iter().filter(|arc| !arc.cost.is_zero()) {
             unit = unit.gcd(&arc.cost);
             if unit.is_one() {
                 break;
             }
         }
-        if unit > UBig::ONE {
+        if unit > Natural::ONE {
             arcs.iter_mut().for_each(|arc| arc.cost /= &unit);
         }
         // A shortest route need visit no element twice.
         let mut longest =
-            arcs.last().map_or(UBig::ZERO, |dearest| &dearest.cost * (packing.order() - 1));
+            arcs.last().map_or(Natural::ZERO, |dearest| &dearest.cost * (packing.order() - 1));
         if let Some(total) =
-            arcs.iter().map(|arc| Some(&arc.cost * arc.upper?)).sum::<Option<UBig>>()
+            arcs.iter().map(|arc| Some(&arc.cost * arc.upper?)).sum::<Option<Natural>>()
         {
             longest = longest.min(total);
         }
         let cutoff =
-            cutoff.map_or(longest.clone(), |cutoff| longest.min(cutoff / unit.max(UBig::ONE)));
+            cutoff.map_or(longest.clone(), |cutoff| longest.min(cutoff / unit.max(Natural::ONE)));
         Self { packing, arcs, target, cutoff }
     }
 }
 
 impl Route {
     pub(super) fn gather<'a>(
-        mut steps: Vec<(usize, IBig)>,
-        cost_of: impl Fn(usize) -> &'a UBig,
+        mut steps: Vec<(usize, Integer)>,
+        cost_of: impl Fn(usize) -> &'a Natural,
     ) -> Self {
         steps.retain(|(_, count)| !count.is_zero());
         steps.sort_unstable_by_key(|(position, _)| *position);

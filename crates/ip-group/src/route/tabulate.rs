@@ -5,23 +5,21 @@
 //! route is found as Hirschberg aligns strings: two tables show where it passes from one half of the
 //! generators to the other, and each half is solved alike. So two tables are all the memory needed.
 
-use dashu_int::UBig;
-
 use super::guided;
 use super::reduce::{Arc, Core, Counts};
-use crate::Packing;
 use crate::error::{Error, Limits, poll};
 use crate::table::dense::{Dense, Sweep};
 use crate::table::lane::Lane;
+use crate::{Natural, Packing};
 
 pub(super) fn solve(core: &Core, sweep: Sweep, limits: &Limits) -> Result<Option<Counts>, Error> {
-    type Attempt = fn(&Tabulator, &Core, UBig) -> Result<Option<Counts>, Error>;
-    let attempts: [(Option<UBig>, Attempt); 5] = [
+    type Attempt = fn(&Tabulator, &Core, Natural) -> Result<Option<Counts>, Error>;
+    let attempts: [(Option<Natural>, Attempt); 5] = [
         (u16::largest(), attempt::<u16>),
         (u32::largest(), attempt::<u32>),
         (u64::largest(), attempt::<u64>),
         (u128::largest(), attempt::<u128>),
-        (UBig::largest(), attempt::<UBig>),
+        (Natural::largest(), attempt::<Natural>),
     ];
     let tabulator = Tabulator { packing: &core.packing, sweep, limits };
     let (needed, likely) = (&core.cutoff + 1u8, likely_cost(core));
@@ -60,14 +58,14 @@ fn likely_cost(core: &Core) -> f64 {
 fn attempt<L: Lane>(
     tabulator: &Tabulator,
     core: &Core,
-    ceiling: UBig,
+    ceiling: Natural,
 ) -> Result<Option<Counts>, Error> {
     let mut counts = Vec::new();
     let mut tasks = vec![Task { arcs: core.arcs.iter().collect(), target: core.target, ceiling }];
     while let Some(mut task) = tasks.pop() {
         task.arcs.retain(|arc| arc.cost < task.ceiling);
         let binds = |arc: &Arc| {
-            arc.upper.is_some_and(|upper| &arc.cost * (UBig::from(upper) + 1u8) < task.ceiling)
+            arc.upper.is_some_and(|upper| &arc.cost * (Natural::from(upper) + 1u8) < task.ceiling)
         };
         let (mut bounded, mut others): (Vec<&Arc>, Vec<&Arc>) =
             task.arcs.iter().partition(|arc| binds(arc));
@@ -96,7 +94,7 @@ fn attempt<L: Lane>(
 struct Task<'a> {
     arcs: Vec<&'a Arc>,
     target: u64,
-    ceiling: UBig,
+    ceiling: Natural,
 }
 
 struct Tabulator<'a> {
@@ -112,7 +110,7 @@ impl Tabulator<'_> {
         &self,
         arcs: &[&'a Arc],
         [start, end]: [u64; 2],
-        ceiling: &UBig,
+        ceiling: &Natural,
     ) -> Result<(Dense<L>, Vec<&'a Arc>), Error> {
         let mut table = Dense::<L>::new(self.packing, start, ceiling.clone(), self.limits)?;
         let mut used = Vec::new();

@@ -3,12 +3,10 @@
 //! Invariant: a cell holds the least cost of a route to it from the start, or the ceiling if that
 //! is less.
 
-use dashu_int::UBig;
-
 use super::lane::Lane;
 use super::{doubling, kernel, scalar};
-use crate::Packing;
 use crate::error::{Error, Limits, poll};
+use crate::{Natural, Packing};
 
 /// How cells are updated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +19,7 @@ pub(crate) enum Sweep {
 pub(crate) struct Dense<L> {
     pub(crate) cells: Vec<L>,
     start: u64,
-    ceiling: UBig,
+    ceiling: Natural,
     /// Whether no upper bound has mattered yet, so that any two routes add up to a route.
     additive: bool,
 }
@@ -31,7 +29,7 @@ impl<L: Lane> Dense<L> {
     pub(crate) fn new(
         packing: &Packing,
         start: u64,
-        ceiling: UBig,
+        ceiling: Natural,
         limits: &Limits,
     ) -> Result<Self, Error> {
         limits.afford(packing.order(), Self::cell_bytes(&ceiling))?;
@@ -50,7 +48,7 @@ impl<L: Lane> Dense<L> {
 
     /// The memory for a cell, and for its share of the working space of a pass, which at worst
     /// copies the table.
-    pub(crate) fn cell_bytes(ceiling: &UBig) -> usize {
+    pub(crate) fn cell_bytes(ceiling: &Natural) -> usize {
         let heap = if L::largest().is_none() { size_of_val(ceiling.as_words()) + 32 } else { 0 };
         2 * (size_of::<L>() + heap)
     }
@@ -60,7 +58,7 @@ impl<L: Lane> Dense<L> {
     pub(crate) fn add(
         &mut self,
         packing: &Packing,
-        (code, cost, upper): (u64, &UBig, Option<u64>),
+        (code, cost, upper): (u64, &Natural, Option<u64>),
         sweep: Sweep,
         limits: &Limits,
     ) -> Result<bool, Error> {
@@ -109,7 +107,7 @@ impl<L: Lane> Dense<L> {
     }
 
     /// Whether the step is too dear, or the generators so far can stand in for it at no more cost.
-    pub(crate) fn is_useless(&self, packing: &Packing, code: u64, cost: &UBig) -> bool {
+    pub(crate) fn is_useless(&self, packing: &Packing, code: u64, cost: &Natural) -> bool {
         let known = || &self.cells[packing.index(packing.add(self.start, code))];
         code == 0 || *cost >= self.ceiling || (self.additive && *known() <= L::from_cost(cost))
     }

@@ -1,16 +1,16 @@
 //! The number types of a dense table, and the min-plus step on a run of them.
 
-use dashu_int::UBig;
+use crate::Natural;
 
 /// A cost in a table. Costs never exceed the table's ceiling, so a sum of two cannot wrap.
 pub(crate) trait Lane: Clone + Ord + Default + Send + Sync {
     /// Whether vector units hold the type. If not, the scalar round robin does as well.
     const VECTOR: bool = size_of::<Self>() <= size_of::<u64>();
     /// The largest ceiling that the type allows, if there is one.
-    fn largest() -> Option<UBig>;
+    fn largest() -> Option<Natural>;
     /// Converts a cost that is at most [`largest`](Self::largest).
-    fn from_cost(cost: &UBig) -> Self;
-    fn to_cost(&self) -> UBig;
+    fn from_cost(cost: &Natural) -> Self;
+    fn to_cost(&self) -> Natural;
     /// The sum, or else a number that is at least every ceiling.
     fn plus(&self, other: &Self) -> Self;
 }
@@ -18,16 +18,16 @@ pub(crate) trait Lane: Clone + Ord + Default + Send + Sync {
 macro_rules! machine_lane {
     ($lane:ty, $largest:expr, $plus:expr) => {
         impl Lane for $lane {
-            fn largest() -> Option<UBig> {
-                Some(UBig::from($largest))
+            fn largest() -> Option<Natural> {
+                Some(Natural::from($largest))
             }
 
-            fn from_cost(cost: &UBig) -> Self {
+            fn from_cost(cost: &Natural) -> Self {
                 Self::try_from(cost).map_or($largest, |cost| cost.min($largest))
             }
 
-            fn to_cost(&self) -> UBig {
-                UBig::from(*self)
+            fn to_cost(&self) -> Natural {
+                Natural::from(*self)
             }
 
             #[inline(always)]
@@ -44,16 +44,16 @@ machine_lane!(u32, u32::MAX / 2, std::ops::Add::add);
 machine_lane!(u64, u64::MAX / 2, std::ops::Add::add);
 machine_lane!(u128, u128::MAX / 2, std::ops::Add::add);
 
-impl Lane for UBig {
-    fn largest() -> Option<UBig> {
+impl Lane for Natural {
+    fn largest() -> Option<Natural> {
         None
     }
 
-    fn from_cost(cost: &UBig) -> Self {
+    fn from_cost(cost: &Natural) -> Self {
         cost.clone()
     }
 
-    fn to_cost(&self) -> UBig {
+    fn to_cost(&self) -> Natural {
         self.clone()
     }
 

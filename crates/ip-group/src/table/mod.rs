@@ -88,7 +88,7 @@ impl Table {
     }
 
     /// The size of one cell of a table with this cut-off.
-    pub fn lane_bytes(cutoff: u64) -> usize {
+    fn lane_bytes(cutoff: u64) -> usize {
         match cutoff {
             0..0xffff => 2,
             0xffff..0x7fff_ffff => 4,
@@ -113,7 +113,7 @@ impl Table {
     }
 
     /// Whether [`add`](Self::add) would skip the generator.
-    pub fn skips(&self, step: Step) -> bool {
+    fn skips(&self, step: Step) -> bool {
         let useless = || with_dense!(&self.cells, dense => dense.is_useless(&self.packing, step.code, &step.cost.into()));
         step.upper == Some(0) || (self.packing.is_code(step.code) && useless())
     }

@@ -42,16 +42,11 @@ impl PrefixTables {
         Ok(Self { tables, serving })
     }
 
-    /// The table that bounds routes over the first `length` generators; exact for a kept prefix.
-    #[inline]
-    pub fn table(&self, length: usize) -> &Table {
-        &self.tables[self.serving[length.min(self.serving.len() - 1)]]
-    }
-
-    /// A lower bound on the cost of reaching `code` with the first `length` generators.
+    /// A lower bound on the cost of reaching `code` with the first `length` generators; for a
+    /// kept prefix, what its own [`Table`] would give.
     #[inline]
     pub fn bound(&self, length: usize, code: u64) -> u64 {
-        self.table(length).cost(code)
+        self.tables[self.serving[length.min(self.serving.len() - 1)]].cost(code)
     }
 
     /// The memory that the tables hold.

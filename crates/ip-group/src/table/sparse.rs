@@ -81,7 +81,7 @@ impl SparseTable {
     }
 
     /// The largest `width` that the memory budget allows.
-    pub fn widest(limits: &Limits) -> usize {
+    pub(crate) fn widest(limits: &Limits) -> usize {
         (Self::room(limits) / 8).max(1)
     }
 
@@ -100,7 +100,7 @@ impl SparseTable {
 
     /// The cost of the cheapest listed route to `code`, over any prefix.
     #[inline]
-    pub fn listed(&self, code: u64) -> Option<u64> {
+    pub(crate) fn listed(&self, code: u64) -> Option<u64> {
         self.costs.get(code)
     }
 
@@ -111,7 +111,7 @@ impl SparseTable {
     }
 
     /// The number of listed routes.
-    pub fn entries(&self) -> usize {
+    pub(crate) fn entries(&self) -> usize {
         self.costs.len()
     }
 

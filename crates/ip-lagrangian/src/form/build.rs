@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use ip_group::{Homomorphism, SmithForm, Stop};
-use ip_model::number::common_denominator;
+use ip_model::number::{self, common_denominator};
 use ip_model::{Bounds, Column, ColumnId, Integer, Model, Rational, RowId};
 use ip_simplex::{Basis, ExactFactors, Optimum, Outcome, Status, Variable};
 
-use super::{Anchor, Basic, DualRow, Form, NonBasic, Side, Sparse, dot};
+use super::{Anchor, Basic, BoundKind, DualRow, Form, NonBasic, Sparse, dot};
 use crate::error::{Error, poll};
 
 /// A column or a row's activity, with integer data.
@@ -142,14 +142,14 @@ impl Form {
         inverse.iter().for_each(|(row, entry)| self.duals[*row] += entry * &cost);
         let value = self.over_denominator(dot(&inverse, &self.remainder));
         let basic = self.basics.len();
-        let mut push = |side, rhs| self.rows.push(DualRow { variable, side, rhs, basic });
+        let mut push = |kind, rhs| self.rows.push(DualRow { variable, kind, rhs, basic });
         let [lower, upper] = bounds.clone().map(|bound| bound.map(Rational::from));
         let fixed = lower == upper;
         if let Some(lower) = lower {
-            push(if fixed { Side::Fixed } else { Side::Lower }, &value - lower);
+            push(if fixed { BoundKind::Fixed } else { BoundKind::Lower }, &value - lower);
         }
         if let Some(upper) = upper.filter(|_| !fixed) {
-            push(Side::Upper, upper - value);
+            push(BoundKind::Upper, upper - value);
         }
         self.basics.push(Basic { variable, inverse, bounds });
     }
@@ -174,7 +174,7 @@ fn scale(
     for (j, (column, &status)) in model.columns().iter().zip(&basis.columns).enumerate() {
         let Bounds { lower, upper } = &column.bounds;
         let bounds = [lower.as_ref().map(Rational::ceil), upper.as_ref().map(Rational::floor)];
-        let cost = times(&model.sense.minimizing(&column.cost), cost_scale);
+        let cost = number::scaled(&model.sense.minimizing(&column.cost), cost_scale);
         variables.push(Scaled {
             variable: Variable::Column(ColumnId(j)),
             status,
@@ -188,10 +188,10 @@ fn scale(
     {
         poll(stop)?;
         for term in row.terms() {
-            variables[term.column.0].entries.push((i, times(&term.coefficient, scale)));
+            variables[term.column.0].entries.push((i, number::scaled(&term.coefficient, scale)));
         }
         let bounds = [&row.bounds.lower, &row.bounds.upper]
-            .map(|bound| bound.as_ref().map(|bound| times(bound, scale)));
+            .map(|bound| bound.as_ref().map(|bound| number::scaled(bound, scale)));
         variables.push(Scaled {
             variable: Variable::Row(RowId(i)),
             status,
@@ -203,15 +203,6 @@ fn scale(
     let crossed =
         variables.iter().any(|v| matches!(&v.bounds, [Some(lower), Some(upper)] if lower > upper));
     if crossed { Err(Error::LpInfeasible) } else { Ok(variables) }
-}
-
-/// The product of a fraction and a multiple of its denominator.
-pub(crate) fn times(value: &Rational, multiple: &Integer) -> Integer {
-    if multiple.is_one() {
-        value.numerator().clone()
-    } else {
-        value.numerator() * (multiple / value.denominator())
-    }
 }
 
 /// The rows of the inverse of a square matrix, times a common denominator.

@@ -15,7 +15,7 @@ use ip_model::number::Signed;
 use ip_model::{Integer, Rational, Sense};
 use ip_simplex::Variable;
 
-pub(crate) use build::{integer_bounds, solve_lp, times};
+pub(crate) use build::{integer_bounds, solve_lp};
 
 /// A value of `x`: pairs of a position among [`Form::non_basics`] and a non-zero entry, by rising position.
 pub type Point = Vec<(usize, Integer)>;
@@ -64,7 +64,7 @@ pub struct NonBasic {
 
 /// Which bound of a basic variable a row of `N x <= b` states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum BoundKind {
     /// Its lower bound.
     Lower,
     /// Its upper bound.
@@ -80,7 +80,7 @@ pub struct DualRow {
     /// The basic column, or the row whose activity times its [scale](Form::row_scales) is basic.
     pub variable: Variable,
     /// The bound stated.
-    pub side: Side,
+    pub kind: BoundKind,
     /// The entry of `b`: how far the basic solution lies inside that bound.
     pub rhs: Rational,
     pub(crate) basic: usize,
@@ -88,7 +88,7 @@ pub struct DualRow {
 
 impl DualRow {
     pub(crate) fn signed(&self, amount: Integer) -> Integer {
-        if self.side == Side::Upper { -amount } else { amount }
+        if self.kind == BoundKind::Upper { -amount } else { amount }
     }
 }
 

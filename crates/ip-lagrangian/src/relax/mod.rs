@@ -116,7 +116,7 @@ pub fn divide_row(model: &Model, row: RowId, divisor: &Rational) -> Result<Model
 /// in the [`Form`] of the result its row is an equation, with a multiplier of either sign.
 ///
 /// ```
-/// use ip_lagrangian::{Form, Side, relax::outside_column};
+/// use ip_lagrangian::{Form, BoundKind, relax::outside_column};
 /// use ip_model::ColumnId;
 /// use ip_simplex::{Basis, Status};
 ///
@@ -124,7 +124,7 @@ pub fn divide_row(model: &Model, row: RowId, divisor: &Rational) -> Result<Model
 /// let basis = Basis { columns: vec![Status::Basic, Status::AtLower], rows: vec![Status::AtLower] };
 /// let (wider, basis) = outside_column(&model, &basis, ColumnId(0), &[50.into()])?;
 /// let form = Form::new(&wider, &basis, &|| false)?;
-/// assert_eq!((form.group().order(), form.rows()[0].side), (50.into(), Side::Fixed));
+/// assert_eq!((form.group().order(), form.rows()[0].kind), (50.into(), BoundKind::Fixed));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn outside_column(

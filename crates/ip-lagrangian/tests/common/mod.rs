@@ -1,7 +1,7 @@
 //! Seeded small models, and their integer points by brute force.
 
 use fastrand::Rng;
-use ip_lagrangian::{Form, Side};
+use ip_lagrangian::{BoundKind, Form};
 use ip_model::{Bounds, Column, ColumnId, Model, Rational, Sense};
 use ip_simplex::{Basis, Status};
 
@@ -80,7 +80,7 @@ pub(crate) fn multipliers(rng: &mut Rng, form: &Form) -> Option<Vec<Rational>> {
     let start = form.lp_multipliers(&never).ok()?;
     let mut moved = start.clone();
     for (u, row) in moved.iter_mut().zip(form.rows()) {
-        *u += fraction(rng.i64(if row.side == Side::Fixed { -4 } else { 0 }..5), 3);
+        *u += fraction(rng.i64(if row.kind == BoundKind::Fixed { -4 } else { 0 }..5), 3);
     }
     let costs = form.prices(&moved).unwrap().costs;
     let feasible =

@@ -1,4 +1,4 @@
-use ip_model::{Column, ColumnId, Model, Point, Rational};
+use ip_model::{Column, ColumnId, Model, Rational, StatedSolution};
 
 use crate::exact;
 use crate::round_trip::NAMES;
@@ -9,7 +9,7 @@ fn model() -> Model {
     model
 }
 
-fn read(text: &str) -> Option<Point> {
+fn read(text: &str) -> Option<StatedSolution> {
     model().read_solution(text.as_bytes(), "test").unwrap()
 }
 

@@ -9,7 +9,7 @@ mod row_space;
 
 use ip_cert::{Proof, Quantity, Steps};
 use ip_group::lattice::{Equation, Solutions, solve_integer_system};
-use ip_model::{Bounds, Integer, Model, Rational, Row, Sense, Term};
+use ip_model::{Bounds, Integer, Model, Rational, Sense, Term};
 
 use crate::equalities::log_obstruction;
 use crate::{Context, Presolved, WitnessExcluded};
@@ -44,10 +44,6 @@ struct System {
     integer_count: usize,
 }
 
-fn is_mixed(model: &Model, row: &Row) -> bool {
-    row.terms().iter().any(|term| !model.columns()[term.column.0].is_integer())
-}
-
 impl System {
     fn new(model: &Model) -> Self {
         let columns = model.columns().len();
@@ -62,7 +58,7 @@ impl System {
                 ))
             };
             let mut terms: Vec<_> = row.terms().iter().filter_map(whole).collect();
-            let total = row.bounds.fixed().filter(|_| !is_mixed(model, row));
+            let total = row.bounds.fixed().filter(|_| !model.is_mixed(row));
             if total.is_none() {
                 terms.push((variables.len(), Integer::NEG_ONE));
                 variables.push(columns + index);
@@ -85,7 +81,7 @@ impl System {
         steps: &mut Steps,
     ) -> (Vec<Quantity>, Vec<Quantity>) {
         let mut rows = proof.rows.clone();
-        for (index, _) in model.rows().iter().enumerate().filter(|(_, row)| is_mixed(model, row)) {
+        for (index, _) in model.rows().iter().enumerate().filter(|(_, row)| model.is_mixed(row)) {
             rows[index] = proof.new_form();
             steps.form(
                 rows[index],
@@ -111,7 +107,7 @@ pub fn reformulate<'a>(
             column.cost.is_int() && (!column.is_integer() || is_whole(&column.bounds))
         })
         && model.rows().iter().all(|row| row.terms().iter().all(|term| term.coefficient.is_int()))
-        && model.rows().iter().all(|row| is_whole(&row.bounds) || is_mixed(model, row))
+        && model.rows().iter().all(|row| is_whole(&row.bounds) || model.is_mixed(row))
         && shape.centres_and_spreads.len() == model.columns().len() + model.rows().len();
     let system = fits.then(|| System::new(model))?;
     let guesses = system.variables.iter().map(|&index| shape.centres_and_spreads[index]);

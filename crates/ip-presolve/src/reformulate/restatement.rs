@@ -9,8 +9,8 @@ use ip_model::number::{Signed, primitive_scale};
 use ip_model::{Bounds, Column, ColumnId, Integer, Model, Rational, Sense};
 use ip_simplex::Stop;
 
+use super::System;
 use super::row_space::RowSpace;
-use super::{System, is_mixed};
 use crate::reduction::Formula;
 use crate::workspace::{map_bounds, state};
 use crate::{Reduction, Undo};
@@ -221,7 +221,7 @@ impl<'m> Restatement<'m> {
             let mut multipliers = bridge(self.row_of_basis(coordinate), unit);
             if let Some(index) = self
                 .row_of(coordinate)
-                .filter(|&index| is_mixed(self.model, &self.model.rows()[index]))
+                .filter(|&index| self.model.is_mixed(&self.model.rows()[index]))
             {
                 multipliers.extend([
                     (equations[index], Rational::ONE),

@@ -1,10 +1,10 @@
 //! Exact solves with a basis that the caller picks.
 
-use ip_model::number::common_denominator;
+use ip_model::number::{common_denominator, scaled};
 use ip_model::{Integer, Model, Rational};
 
-use super::lifting::{Lifter, Side};
-use super::{ExactLp, scaled};
+use super::ExactLp;
+use super::lifting::{Lifter, Orientation};
 use crate::{Basis, Status, Stop, Stopped, Variable};
 
 /// The matrix `B` of the basic columns of `(A, -I)`, ready for exact solves.
@@ -37,17 +37,7 @@ impl ExactFactors {
     pub fn solve(&self, right: &[Rational], stop: Stop<'_>) -> Result<Vec<Rational>, Stopped> {
         let right: Vec<Rational> =
             right.iter().zip(&self.lp.row_scales).map(|(b, s)| b * s).collect();
-        self.lifter.solve_rational(&self.lp, Side::Plain, &right, stop)
-    }
-
-    /// `B^-T right`: from one entry a basic variable to one a row. Missing entries are zero.
-    pub fn solve_transposed(
-        &self,
-        right: &[Rational],
-        stop: Stop<'_>,
-    ) -> Result<Vec<Rational>, Stopped> {
-        let solution = self.lifter.solve_rational(&self.lp, Side::Transposed, right, stop)?;
-        Ok(solution.into_iter().zip(&self.lp.row_scales).map(|(y, scale)| y * scale).collect())
+        self.lifter.solve_rational(&self.lp, &right, stop)
     }
 }
 
@@ -55,14 +45,14 @@ impl Lifter {
     pub(super) fn solve_rational(
         &self,
         lp: &ExactLp,
-        side: Side,
+
         right: &[Rational],
         stop: Stop<'_>,
     ) -> Result<Vec<Rational>, Stopped> {
         let scale = common_denominator(right);
         let mut whole: Vec<Integer> = right.iter().map(|value| scaled(value, &scale)).collect();
         whole.resize(self.heads.len(), Integer::ZERO);
-        let mut solution = self.solve(&lp.columns, side, &whole, stop)?;
+        let mut solution = self.solve(&lp.columns, Orientation::Plain, &whole, stop)?;
         solution.denominator *= scale;
         solution.reduce_each(stop)
     }

@@ -34,7 +34,7 @@ impl Fractions {
 
 /// Whether a solve is with the basis or with its transpose.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
+pub(super) enum Orientation {
     Plain,
     Transposed,
 }
@@ -94,7 +94,7 @@ impl Lifter {
     pub(super) fn solve(
         &self,
         columns: &[IntegerColumn],
-        side: Side,
+        orientation: Orientation,
         right: &[Integer],
         stop: Stop<'_>,
     ) -> Result<Fractions, Stopped> {
@@ -103,9 +103,9 @@ impl Lifter {
         let (mut power, mut next_reading) = (Integer::ONE, 1);
         for round in 1usize.. {
             let mut digits: Vec<u64> = residual.iter().map(|value| residue(value, prime)).collect();
-            match side {
-                Side::Plain => self.factors.solve(&mut digits),
-                Side::Transposed => self.factors.solve_transposed(&mut digits),
+            match orientation {
+                Orientation::Plain => self.factors.solve(&mut digits),
+                Orientation::Transposed => self.factors.solve_transposed(&mut digits),
             }
             let digits: Vec<Integer> = digits.into_iter().map(Integer::from).collect();
             for (sum, digit) in
@@ -119,13 +119,13 @@ impl Lifter {
                 if let Some(reading) = read_fractions(&solution, &power, round, stop)? {
                     let mut error: Vec<Integer> =
                         right.iter().map(|b| b * &reading.denominator).collect();
-                    self.subtract_product(columns, side, &reading.numerators, &mut error);
+                    self.subtract_product(columns, orientation, &reading.numerators, &mut error);
                     if error.iter().all(Integer::is_zero) {
                         return Ok(reading);
                     }
                 }
             }
-            self.subtract_product(columns, side, &digits, &mut residual);
+            self.subtract_product(columns, orientation, &digits, &mut residual);
             residual.iter_mut().filter(|value| !value.is_zero()).for_each(|value| *value /= prime);
             if stop() {
                 break;
@@ -137,15 +137,15 @@ impl Lifter {
     fn subtract_product(
         &self,
         columns: &[IntegerColumn],
-        side: Side,
+        orientation: Orientation,
         vector: &[Integer],
         from: &mut [Integer],
     ) {
         for (position, &variable) in self.heads.iter().enumerate() {
             for (row, entry) in &columns[variable] {
-                let (source, target) = match side {
-                    Side::Plain => (position, *row as usize),
-                    Side::Transposed => (*row as usize, position),
+                let (source, target) = match orientation {
+                    Orientation::Plain => (position, *row as usize),
+                    Orientation::Transposed => (*row as usize, position),
                 };
                 if !vector[source].is_zero() {
                     from[target] -= entry * &vector[source];

@@ -7,7 +7,7 @@ mod factors;
 mod lifting;
 mod primal;
 
-use ip_model::number::{Signed, common_denominator};
+use ip_model::number::{Signed, common_denominator, scaled};
 use ip_model::{Bounds, Integer, Model, Rational, Sense};
 
 pub use factors::ExactFactors;
@@ -28,15 +28,6 @@ pub struct ExactLp {
     cost_scale: Integer,
     sense: Sense,
     offset: Rational,
-}
-
-/// `value * scale`, for a scale that the value's denominator divides.
-fn scaled(value: &Rational, scale: &Integer) -> Integer {
-    if scale.is_one() {
-        value.numerator().clone()
-    } else {
-        value.numerator() * (scale / value.denominator())
-    }
 }
 
 impl ExactLp {

@@ -7,7 +7,7 @@ use ip_model::number::{Abs, Signed};
 use ip_model::{Bounds, Integer, Rational};
 
 use super::ExactLp;
-use super::lifting::{Fractions, Lifter, Side};
+use super::lifting::{Fractions, Lifter, Orientation};
 use crate::{Basis, Optimum, Outcome, Status, Stop, Stopped};
 
 const DEGENERATE_PIVOTS_BEFORE_BLAND: usize = 20;
@@ -69,7 +69,7 @@ impl<'a> Primal<'a> {
             };
             let basic_costs: Vec<Integer> = lifter.heads.iter().map(basic_cost).collect();
             let duals =
-                lifter.solve(&self.lp.columns, Side::Transposed, &basic_costs, self.stop)?;
+                lifter.solve(&self.lp.columns, Orientation::Transposed, &basic_costs, self.stop)?;
             let reduced = self.reduced_costs(&duals, is_feasible);
             let mut improving =
                 (0..reduced.len()).filter(|&index| self.improves(index, &reduced[index]));
@@ -135,7 +135,7 @@ impl<'a> Primal<'a> {
             }
             self.values[index] = value;
         }
-        let solution = lifter.solve_rational(self.lp, Side::Plain, &right, self.stop)?;
+        let solution = lifter.solve_rational(self.lp, &right, self.stop)?;
         lifter.heads.iter().zip(solution).for_each(|(&head, value)| self.values[head] = value);
         Ok(())
     }
@@ -186,7 +186,7 @@ impl<'a> Primal<'a> {
         self.lp.columns[entering]
             .iter()
             .for_each(|(row, entry)| column[*row as usize] = -&sign * entry);
-        let rates = lifter.solve_rational(self.lp, Side::Plain, &column, self.stop)?;
+        let rates = lifter.solve_rational(self.lp, &column, self.stop)?;
         let basic = lifter.heads.iter().copied().zip(rates).filter(|(_, rate)| !rate.is_zero());
         Ok(basic.chain([(entering, sign)]).collect())
     }

@@ -44,6 +44,9 @@ struct Scratch {
 }
 
 /// An LP with its current basis. A clone shares the matrix, and can be solved on another thread.
+///
+/// # Panics
+/// Its methods panic on the id of a column or row that its model does not have.
 #[derive(Clone, Debug)]
 pub struct Simplex {
     lp: Arc<Scaled>,

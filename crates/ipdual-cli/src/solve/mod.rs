@@ -110,10 +110,10 @@ fn unread(limit: Limit, files: &Files) -> Solved {
 
 fn options(model: &Model, arguments: &Solve, invocation: &Invocation) -> Result<Options, Failure> {
     let read = |path: Option<&Path>| path.map(|path| read_solution(model, path)).transpose();
-    let (start, witness) =
+    let (start, known_optimum) =
         (read(arguments.start.as_deref())?, read(arguments.known_optimum.as_deref())?);
     let mut options = invocation.options();
-    (options.start, options.witness) = (start, witness);
+    (options.start, options.known_optimum) = (start, known_optimum);
     options.method = match arguments.method {
         Search::Auto => Method::Auto,
         Search::Group => Method::Group,

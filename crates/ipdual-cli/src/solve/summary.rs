@@ -29,22 +29,15 @@ impl Summary {
 
     pub(super) fn set_conflict(&mut self, conflict: &Conflict, model: &Model) {
         let member = |requirement: &Requirement| {
-            let (kind, name, bounds) = match *requirement {
-                Requirement::Row(id) => {
-                    ("row", &model.rows()[id.0].name, model.rows()[id.0].bounds.clone())
-                }
-                Requirement::LowerBound(id) => {
-                    let column = &model.columns()[id.0];
-                    ("bound", &column.name, Bounds { upper: None, ..column.bounds.clone() })
-                }
-                Requirement::UpperBound(id) => {
-                    let column = &model.columns()[id.0];
-                    ("bound", &column.name, Bounds { lower: None, ..column.bounds.clone() })
-                }
-            };
-            Member { kind, name: name.clone(), bounds }
+            let kind = if matches!(requirement, Requirement::Row(_)) { "row" } else { "bound" };
+            requirement.in_model(model).map(|(name, bounds)| Member {
+                kind,
+                name: name.into(),
+                bounds,
+            })
         };
-        self.conflict = Some((conflict.requirements.iter().map(member).collect(), conflict.limit));
+        self.conflict =
+            Some((conflict.requirements.iter().filter_map(member).collect(), conflict.limit));
     }
 
     pub(super) fn to_json(&self, model: &Model) -> Value {

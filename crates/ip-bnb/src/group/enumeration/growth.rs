@@ -1,0 +1,153 @@
+//! Gives the enumeration the guides and tables that its effort so far has earned.
+//!
+//! Tables are nearly all the cost, so they grow only as passes get costly: sparse ones that widen,
+//! then dense ones, and then tables for more multipliers. A row of `N x <= b` becomes a guide once
+//! a route has broken it.
+
+use ip_group::Limits;
+use ip_model::Integer;
+use ip_model::number::Signed;
+
+use super::Enumeration;
+use crate::group::dual;
+use crate::group::guide::{Guide, Layout, Tables};
+use crate::group::pass::BrokenRow;
+use crate::problem::Problem;
+
+/// The work of one unit of a sparse table's width, and of one cell and level of a dense one.
+const WIDTH_WORK: u64 = 400;
+const CELL_WORK: u64 = 2;
+/// Tables are made for this many times the current gap.
+const REACH: u8 = 16;
+const MOST_GUIDES: usize = 12;
+
+impl Enumeration {
+    /// Adds the rows that put a ceiling on levels which cost nothing and have no upper bound.
+    pub(super) fn bound_free_levels(&mut self) {
+        let (space, costs) = (&self.space, &self.guides[0].prices.costs);
+        let free = space
+            .levels
+            .iter()
+            .filter(|level| level.upper.is_none() && costs[level.position].is_zero());
+        let columns: Vec<Vec<Integer>> =
+            free.take(50).map(|level| space.form.column(level.position)).collect();
+        let is_ceiling = |&row: &usize| {
+            columns.iter().any(|a| a[row].is_positive())
+                && !columns.iter().any(|a| a[row].is_negative())
+        };
+        let rows: Vec<BrokenRow> = (0..space.form.rows().len())
+            .filter(is_ceiling)
+            .take(4)
+            .map(|row| (row, false))
+            .collect();
+        self.add_rows(rows);
+    }
+
+    pub(super) fn add_rows(&mut self, rows: Vec<BrokenRow>) -> bool {
+        let count = self.guides.len();
+        for row in rows.into_iter().take(MOST_GUIDES.saturating_sub(count)) {
+            if let Some(prices) = (!self.rows_in_use.contains(&row))
+                .then(|| dual::row_prices(&self.space.form, row))
+                .flatten()
+            {
+                self.rows_in_use.push(row);
+                self.guides.push(Guide::new(&self.space, prices, false, &self.reach));
+            }
+        }
+        self.guides.len() > count
+    }
+
+    fn dense_work(&self) -> u64 {
+        self.space
+            .packing
+            .order()
+            .saturating_mul(CELL_WORK * self.space.levels.len().min(40) as u64)
+    }
+
+    /// Makes the tables that the effort so far has earned, for thresholds up to `threshold` at least.
+    pub(super) fn prepare(
+        &mut self,
+        problem: &Problem<'_>,
+        threshold: &Integer,
+        ceiling: Option<&Integer>,
+    ) {
+        let (shared, order) = (problem.shared, self.space.packing.order());
+        let memory = (shared.spare_memory() + self.bytes) / 2;
+        let is_dense =
+            self.dense_work() <= 4 * self.effort && order.saturating_mul(32) <= memory as u64;
+        let layout = if is_dense || !self.space.is_whole_group {
+            Layout::Dense
+        } else {
+            Layout::Sparse { width: ((self.effort / WIDTH_WORK) as usize).min(memory / 256) }
+        };
+        if *threshold > self.reach {
+            let reach = (threshold - &self.base) * if layout == Layout::Dense { REACH } else { 2 }
+                + &self.base;
+            self.reach = ceiling.into_iter().cloned().fold(reach, Integer::min);
+            self.guides
+                .iter_mut()
+                .filter(|guide| guide.has_objective)
+                .for_each(|guide| guide.rescale(&self.space, &self.reach));
+        }
+        let (stop, is_new) = (|| shared.should_stop(), self.layout.replace(layout) != Some(layout));
+        for index in 0..if layout == Layout::Dense { self.guides.len() } else { 1 } {
+            let is_missing = is_new || matches!(self.guides[index].tables, Tables::None);
+            if !is_missing || order == 1 || !self.guides[index].has_floor(self.space.levels.len()) {
+                continue;
+            }
+            self.guides[index].tables = Tables::None;
+            let held: usize = self.guides.iter().map(Guide::bytes).sum();
+            let pool =
+                (order > 1 << 20 && layout == Layout::Dense).then(|| shared.pool()).flatten();
+            let limits = Limits::new(&stop)
+                .with_memory(memory.saturating_sub(held / 2))
+                .with_parallel(pool.is_some());
+            let mut tabulate =
+                || self.guides[index].tabulate(&self.space, layout, &self.reach, &limits);
+            match pool {
+                Some(pool) => pool.install(tabulate),
+                None => tabulate(),
+            }
+            self.work += if layout == Layout::Dense { self.dense_work() } else { self.effort / 2 };
+        }
+        let bytes = self.guides.iter().map(Guide::bytes).sum();
+        shared.resize_memory(std::mem::replace(&mut self.bytes, bytes), bytes);
+    }
+
+    /// Solves the dual of the root, and after that of the top of the path on which a pass got stuck.
+    pub(super) fn add_multipliers(
+        &mut self,
+        problem: &Problem<'_>,
+        stuck_at: &[(usize, u64)],
+        threshold: &Integer,
+    ) {
+        let work = (self.dense_work() / 4 + 300_000 + 3000 * self.model.nonzeros() as u64)
+            * dual::MOST_ROUTES as u64;
+        if self.layout != Some(Layout::Dense)
+            || !self.space.is_whole_group
+            || self.guides.len() >= MOST_GUIDES + 4
+            || work > 16 * self.effort
+        {
+            return;
+        }
+        let stop = || problem.shared.should_stop();
+        let limits = Limits::new(&stop).with_memory(problem.shared.spare_memory());
+        let chosen = &stuck_at[..self.duals_solved.min(stuck_at.len() / 2)];
+        let target = (threshold - &self.base) * REACH + &self.base;
+        let prices = dual::better_prices(
+            &self.model,
+            &self.basis,
+            &self.space,
+            chosen,
+            &target,
+            &*problem.shared.options.dual_method.0,
+            &limits,
+        );
+        let prices =
+            prices.filter(|(prices, _)| self.guides.iter().all(|guide| guide.prices != *prices));
+        self.guides.extend(prices.map(|(prices, has_objective)| {
+            Guide::new(&self.space, prices, has_objective, &self.reach)
+        }));
+        (self.duals_solved, self.work) = (self.duals_solved + 1, self.work + work);
+    }
+}
