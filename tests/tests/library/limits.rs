@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use ipdual::certificate::check;
-use ipdual::{Limit, Options, Outcome, ProgressCallback, solve, solve_certified};
+use ipdual::{Limit, Method, Options, Outcome, ProgressCallback, solve, solve_certified};
 use ipdual_tests::random::{Recipe, endless};
 
 /// Solves a model that has no end in sight, checks the certificate, and gives the outcome's parts.
@@ -34,9 +34,34 @@ fn each_limit_is_named() {
 }
 
 #[test]
-fn little_memory_slows_or_stops_a_solve() {
-    let (limit, _) = stop(|it| (it.memory_limit, it.node_limit) = (1 << 12, Some(500)));
-    assert!(matches!(limit, Limit::Memory | Limit::Nodes));
+fn open_nodes_stop_at_the_memory_limit() {
+    let (limit, _) = stop(|it| {
+        (it.method, it.memory_limit, it.node_limit) = (Method::Tree, 1 << 12, Some(20_000))
+    });
+    assert_eq!(limit, Limit::Memory);
+}
+
+#[test]
+fn tables_make_do_with_little_memory() {
+    let model = crate::model(
+        "min 9973 a + 9001 b + 8191 c + 7001 d st 9931 a + 8999 b + 8179 c + 6997 d >= 1000003 \n general a b c d \n end",
+    );
+    let optimum = |memory_limit| {
+        let mut options = Options::default();
+        (options.method, options.memory_limit) = (Method::Group, memory_limit);
+        let Outcome::Optimal(best) = solve(&model, &options).unwrap().outcome else {
+            panic!("it has an optimum")
+        };
+        best.objective
+    };
+    let mut least = i64::MAX;
+    for (a, b, c) in
+        (0..=101).flat_map(|a| (0..=112).flat_map(move |b| (0..=123).map(move |c| (a, b, c))))
+    {
+        let rest: i64 = 1_000_003 - 9931 * a - 8999 * b - 8179 * c;
+        least = least.min(9973 * a + 9001 * b + 8191 * c + 7001 * ((rest.max(0) + 6996) / 6997));
+    }
+    assert_eq!([1 << 12, 1 << 30].map(optimum), [least.into(), least.into()]);
 }
 
 #[test]

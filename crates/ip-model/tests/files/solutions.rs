@@ -79,3 +79,19 @@ fn faults() {
     assert!(twins.read_solution(b"y 1", "test").unwrap_err().message.contains("only one column"));
     assert!(twins.write_solution(Some(&[]), Vec::new()).is_err());
 }
+
+/// This text stands for the files that users have stored, so it is never edited.
+#[test]
+fn a_stored_solution_is_read_whole() {
+    let mut model = Model::default();
+    for name in ["chairs", "oak planks", "#\u{e9}\t", "unused"] {
+        model.add_column(Column::continuous(name));
+    }
+    let stored =
+        "=obj= 27004/27\nchairs -3\noak planks 1/3\n\"#%C3%A9%09\" 100000000000000000001\n";
+    let stated = model.read_solution(stored.as_bytes(), "stored").unwrap().unwrap();
+    let values: Vec<_> =
+        stated.values.iter().chain(&stated.objective).map(ToString::to_string).collect();
+    assert_eq!(values, ["-3", "1/3", "100000000000000000001", "0", "27004/27"]);
+    assert_eq!(model.read_solution(b"=infeas=\n", "stored"), Ok(None));
+}

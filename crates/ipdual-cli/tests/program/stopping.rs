@@ -14,8 +14,9 @@ fn each_limit_is_named_and_its_bound_is_certified() {
         assert_eq!([&result["status"], &result["limit"]], ["limit", limit]);
         assert_eq!(folder.json("check m.lp proof")["bound"], result["bound"]);
     }
-    let result = folder.json("solve m.lp --memory-limit 1 --node-limit 500");
-    assert!(result["limit"] == "memory" || result["limit"] == "nodes");
+    let result =
+        folder.json("solve m.lp --method tree --threads 1 --memory-limit 1 --node-limit 200000");
+    assert_eq!(result["limit"], "memory");
 }
 
 #[test]
