@@ -64,7 +64,9 @@ impl Homomorphism {
         self.group.element(self.congruences.iter().map(|congruence| {
             terms
                 .iter()
-                .filter_map(|(i, x)| Some(congruence.multipliers.get(*i)? * x))
+                .filter_map(|(i, x)| {
+                    Some(congruence.multipliers.get(*i).filter(|y| !y.is_zero())? * x)
+                })
                 .sum::<Integer>()
         }))
     }

@@ -26,6 +26,8 @@ use view::View;
 const LEAST_EFFICACY: f64 = 1e-4;
 /// Cuts of one round must differ by an angle of at most this cosine.
 const MOST_PARALLEL: f64 = 0.8;
+/// The most cuts that a round adds to the LP.
+const MOST_CUTS: usize = 300;
 /// A cut leaves the LP once it has been slack for this many rounds.
 const SLACK_ROUNDS: u32 = 2;
 /// It leaves the pool once it has been unused for this many.
@@ -102,7 +104,7 @@ impl Pool {
             add("a clique cut", clique::separate(&view));
         }
         if kinds.rounding {
-            add("a rounding cut", aggregation::separate(&view, 300 / thrift));
+            add("a rounding cut", aggregation::separate(&view, MOST_CUTS / thrift));
         }
         if kinds.gomory || kinds.group {
             let rows = tableau::rows(&view, relaxation, if round < 5 { 60 } else { 40 } / thrift);
@@ -144,7 +146,9 @@ impl Pool {
             self.entries.iter().filter(|entry| entry.is_active).map(|entry| entry.normal.len());
         let mut room =
             (3 * own_nonzeros + 5000).saturating_sub(active.sum()).min(own_nonzeros + 2000);
-        while let Some((_, index)) = candidates.pop().filter(|_| chosen < 300) {
+        while let Some((_, index)) =
+            candidates.pop().filter(|_| chosen < MOST_CUTS && !view.should_stop())
+        {
             let Some(left) = room.checked_sub(self.entries[index].normal.len()) else { continue };
             (room, chosen) = (left, chosen + 1);
             (self.entries[index].is_active, self.entries[index].age) = (true, 0);

@@ -69,6 +69,9 @@ impl Visitor for Seeker<'_, '_, '_> {
             return Order::Skip;
         }
         let Pass { problem, space, .. } = self.pass;
+        if problem.shared.should_stop() {
+            return Order::Halt;
+        }
         let point = space.point(chosen);
         self.pass
             .work

@@ -9,6 +9,9 @@ use crate::portfolio::{Search, Turn};
 use crate::problem::{Derived, Scope};
 use crate::tree::{Relaxation, Style, Tree, with_bounds};
 
+/// The work that propagating the fixings may take, beside a share for each coefficient.
+const PROPAGATION_WORK: u64 = 20_000_000;
+
 /// Which columns are fixed first.
 #[derive(Clone, Copy)]
 pub(super) enum Neighbourhood {
@@ -79,15 +82,22 @@ impl Heuristics {
         } else {
             sure.max(0.6) * self.fixing_rate / 0.6
         };
+        // On dense rows each fixing costs a pass over the model, so only the first ones are propagated.
+        let last_work =
+            relaxation.work() + PROPAGATION_WORK + 200 * formulation.model.nonzeros() as u64;
         for &(_, column, target) in &targets[..(rate * targets.len() as f64) as usize] {
             let ((lower, upper), mark) =
                 (relaxation.domain.bounds(column), relaxation.domain.mark());
             let value = target.max(lower).min(upper);
-            if lower < upper
-                && relaxation
-                    .impose([Side::Lower, Side::Upper].map(|side| Change { column, side, value }))
-                    .is_err()
-            {
+            let changes = [Side::Lower, Side::Upper].map(|side| Change { column, side, value });
+            let holds = if lower == upper {
+                true
+            } else if relaxation.work() < last_work && !relaxation.should_stop() {
+                relaxation.impose(changes).is_ok()
+            } else {
+                changes.into_iter().all(|change| relaxation.domain.tighten(change).is_ok())
+            };
+            if !holds {
                 relaxation.domain.undo(mark);
             }
         }

@@ -79,10 +79,8 @@ impl Form {
             map: Homomorphism::default(),
         };
         let mut anchored_cost = Integer::ZERO;
-        for (k, variable) in variables.into_iter().enumerate() {
-            if k % 256 == 255 {
-                poll(stop)?;
-            }
+        for variable in variables {
+            poll(stop)?;
             anchored_cost += form.add_non_basic(variable, &map);
         }
         basic
