@@ -41,8 +41,8 @@ pub fn solve(
         Some(Halt::Unbounded) => settle_unbounded(&shared, &mut argument)?,
         _ => shared.outcome(argument.is_some())?,
     };
-    let argument = argument.filter(|_| !matches!(outcome, Outcome::Limit { .. }));
-    Ok(Report { outcome, argument, nodes: shared.nodes(), elapsed: started.elapsed() })
+    let proved_by = argument.filter(|_| !matches!(outcome, Outcome::Limit { .. }));
+    Ok(Report { outcome, proved_by, nodes: shared.nodes(), elapsed: started.elapsed() })
 }
 
 /// With rational data, a model whose relaxation is unbounded is unbounded too, unless it has no

@@ -47,7 +47,8 @@ impl Default for CutKinds {
     }
 }
 
-/// Ends a solve from another thread. Clones act on the same solves.
+/// Ends a solve from another thread. Clones act on the same solves. A handle stays cancelled, so
+/// a later solve needs a new one.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
@@ -90,7 +91,7 @@ impl fmt::Debug for ProgressCallback {
 pub struct DualChoice(pub(crate) Arc<dyn DualMethod + Send>);
 
 impl DualChoice {
-    /// Wraps one of `ip-dualsolve`'s methods, or one of your own.
+    /// Wraps one of the methods of the crate `ip-dualsolve`, or your own, written against that crate.
     pub fn new(method: impl DualMethod + Send + 'static) -> Self {
         Self(Arc::new(method))
     }

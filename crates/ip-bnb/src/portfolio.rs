@@ -80,8 +80,16 @@ pub(crate) fn run<'a>(shared: &'a Shared<'a>) -> Option<Argument> {
     }
     let mut entrants = entrants(&problem);
     let argument = take_turns(shared, &mut entrants);
-    entrants.iter_mut().for_each(|entrant| entrant.search.finish());
-    argument
+    entrants.into_iter().fold(argument, |argument, entrant| argument.or(entrant.retire(shared)))
+}
+
+impl Entrant<'_> {
+    /// Ends the search. Its last bound can close the gap, even after a limit; then this is why.
+    fn retire(mut self, shared: &Shared<'_>) -> Option<Argument> {
+        let argument = self.search.argument();
+        self.search.finish();
+        shared.is_gap_closed().then_some(argument)
+    }
 }
 
 fn entrants<'a>(problem: &Arc<Problem<'a>>) -> Vec<Entrant<'a>> {
@@ -110,7 +118,9 @@ fn take_turns(shared: &Shared<'_>, entrants: &mut Vec<Entrant<'_>>) -> Option<Ar
             _ if shared.is_gap_closed() => return Some(search.argument()),
             Turn::Paused => index += 1,
             Turn::GaveUp => {
-                entrants.remove(index).search.finish();
+                if let Some(argument) = entrants.remove(index).retire(shared) {
+                    return Some(argument);
+                }
                 // Those that were waiting behind it need wait no longer.
                 entrants
                     .iter_mut()

@@ -25,8 +25,8 @@ impl std::ops::Index<ColumnId> for Solution {
     }
 }
 
-/// What ended a solve before it had a verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What ended a solve before it had a verdict. It displays as a phrase that can follow "stopped".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Limit {
     /// The time limit.
@@ -39,6 +39,18 @@ pub enum Limit {
     Gap,
     /// The caller cancelled.
     Cancelled,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Time => "at the time limit",
+            Self::Nodes => "at the node limit",
+            Self::Memory => "at the memory limit",
+            Self::Gap => "at the gap asked for",
+            Self::Cancelled => "by an interrupt",
+        })
+    }
 }
 
 /// What is known about a model, with the evidence.
@@ -166,8 +178,8 @@ fn grouped(number: &Integer) -> String {
 pub struct Report {
     /// What is known.
     pub outcome: Outcome,
-    /// How it was proved, unless a limit came first.
-    pub argument: Option<Argument>,
+    /// How it was proved; `None` exactly when the outcome is [`Outcome::Limit`].
+    pub proved_by: Option<Argument>,
     /// The subproblems looked at.
     pub nodes: u64,
     /// The time taken.

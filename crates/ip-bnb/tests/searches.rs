@@ -117,7 +117,7 @@ fn all_methods_prove_the_same_on_few_dense_rows() {
             reports.iter().all(|report| report.outcome.claim() == reports[0].outcome.claim()),
             "seed {seed}"
         );
-        arguments.extend(reports.into_iter().filter_map(|report| report.argument));
+        arguments.extend(reports.into_iter().filter_map(|report| report.proved_by));
     }
     assert!(
         arguments.iter().any(|argument| matches!(argument, Argument::Group { searched: true, .. }))
@@ -197,7 +197,7 @@ fn a_parity_system_is_solved_through_its_echelon_form() {
     }
     let report = assert_sound(&model, options(Method::Auto));
     assert!(
-        matches!(report.argument, Some(Argument::Group { order, .. }) if order > u64::MAX.into())
+        matches!(report.proved_by, Some(Argument::Group { order, .. }) if order > u64::MAX.into())
     );
 }
 

@@ -76,6 +76,21 @@ fn a_file_cut_anywhere_is_rejected() {
 }
 
 #[test]
+fn a_failed_read_is_told_from_a_false_proof() {
+    use std::io::{ErrorKind, Read};
+    struct Failing;
+    impl Read for Failing {
+        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+            Err(ErrorKind::TimedOut.into())
+        }
+    }
+    let cause = |input: &mut dyn Read| check(&kept_model(), input).unwrap_err().io_error;
+    assert_eq!(cause(&mut Failing), Some(ErrorKind::TimedOut));
+    assert_eq!(cause(&mut KEPT[..40].chain(Failing)), Some(ErrorKind::TimedOut));
+    assert_eq!(cause(&mut &gzip(KEPT)[..40]), None);
+}
+
+#[test]
 fn a_rejection_shows_line_step_and_reason() {
     let shown = run(MODEL, "# note;;bound x0 >= 1 \u{1b}").unwrap_err().to_string();
     assert_eq!(shown, "line 4, bound x0 >= 1 \\x1b: the quantity is not in the identity");

@@ -131,8 +131,8 @@ pub fn bound(model: &Model, options: &BoundOptions, limits: &Limits) -> Result<B
     };
     let dual = solve(&form, options.method, &Options::default())?;
     let name = |variable| match variable {
-        Variable::Column(column) => relaxed.columns()[column.0].name.clone(),
-        Variable::Row(row) => relaxed.rows()[row.0].name.clone(),
+        Variable::Column(column) => relaxed[column].name.clone(),
+        Variable::Row(row) => relaxed[row].name.clone(),
     };
     let multipliers = form.rows().iter().zip(&dual.multipliers).map(|(row, u)| {
         let value = if let Variable::Row(i) = row.variable {

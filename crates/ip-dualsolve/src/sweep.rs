@@ -37,8 +37,7 @@ pub struct SweepPoint {
 /// The model with the right-hand side of `row` at `rhs`. A range keeps its width, and `rhs` is its lower end.
 pub fn with_rhs(model: &Model, row: RowId, rhs: &Rational) -> Result<Model, Error> {
     let mut moved = model.clone();
-    let (_, bounds) =
-        moved.rows_mut().nth(row.0).ok_or(Error::Invalid("the model has no such row"))?;
+    let bounds = moved.row_mut(row).ok_or(Error::Invalid("the model has no such row"))?.bounds;
     let old = bounds
         .lower
         .as_ref()
@@ -122,7 +121,7 @@ pub fn perturbed_dual(
         return Err(Error::Invalid("the change must have one entry for each row"));
     }
     let mut moved = model.clone();
-    moved.rows_mut().zip(change).for_each(|((_, bounds), change)| shift(bounds, change));
+    moved.rows_mut().zip(change).for_each(|(row, change)| shift(row.bounds, change));
     let form = Form::new(&moved, basis, limits.stop)?;
     match maximize(
         &GroupOracle::new(&form, options.engine),

@@ -157,7 +157,7 @@ impl Form {
                 }
                 Variable::Row(row) => {
                     let weight = weight * &self.row_scales()[row.0];
-                    for term in model.rows()[row.0].terms() {
+                    for term in model[row].terms() {
                         *sums.entry(term.column).or_default() += &term.coefficient * &weight;
                     }
                 }

@@ -152,7 +152,7 @@ impl Form {
         let optimum = match solve_lp(&lp, stop) {
             // The dual's region does not depend on `b`, and with `b = 0` the LP is feasible.
             Err(Error::LpInfeasible) => {
-                for (_, Bounds { lower, upper }) in lp.rows_mut() {
+                for Bounds { lower, upper } in lp.rows_mut().map(|row| row.bounds) {
                     lower.iter_mut().chain(upper).for_each(|bound| *bound = Rational::ZERO);
                 }
                 solve_lp(&lp, stop)

@@ -43,9 +43,7 @@ fn point_of(model: &Model, form: &Form, values: &[Rational]) -> Point {
     let distances = form.non_basics().iter().map(|x| {
         let value = match x.variable {
             Variable::Column(column) => values[column.0].floor(),
-            Variable::Row(row) => {
-                (model.rows()[row.0].activity(values) * &form.row_scales()[row.0]).floor()
-            }
+            Variable::Row(row) => (model[row].activity(values) * &form.row_scales()[row.0]).floor(),
         };
         if matches!(x.anchor, Anchor::Lower | Anchor::FreeUp) {
             value - &x.origin
@@ -94,7 +92,7 @@ fn row_multipliers_reproduce_costs_and_congruences() {
                 -1
             });
             let own = match x.variable {
-                Variable::Column(column) => model.sense.minimizing(&model.columns()[column.0].cost),
+                Variable::Column(column) => model.sense.minimizing(&model[column].cost),
                 Variable::Row(_) => Rational::ZERO,
             };
             assert_eq!((own - effect(&prices.row_multipliers, x.variable)) * &sign, prices.cost(j));

@@ -11,7 +11,7 @@ mod violation;
 mod write;
 
 pub use bounds::Bounds;
-pub use model::{Column, ColumnId, Kind, Model, ModelError, Row, RowId, Sense, Term};
+pub use model::{Column, ColumnId, Kind, Model, ModelError, Row, RowId, RowMut, Sense, Term};
 pub use number::{Integer, Natural, Rational};
 pub use read::{
     MAX_INPUT_BYTES, ReadError, ReadErrorKind, Reading, Warning, read, read_bytes, read_path,

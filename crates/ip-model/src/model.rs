@@ -2,6 +2,8 @@
 //!
 //! Invariant: a row's terms name columns of this model, in rising order, once each, and none is zero.
 
+use std::ops::{Index, IndexMut};
+
 use crate::{Bounds, Rational};
 
 /// Whether the objective is to be made small or large.
@@ -114,7 +116,21 @@ pub struct Row {
     pub(crate) terms: Vec<Term>,
 }
 
+/// What may be changed of a row that is in a model.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct RowMut<'a> {
+    /// Its name.
+    pub name: &'a mut String,
+    /// Its bounds.
+    pub bounds: &'a mut Bounds,
+}
+
 impl Row {
+    fn as_mut(&mut self) -> RowMut<'_> {
+        RowMut { name: &mut self.name, bounds: &mut self.bounds }
+    }
+
     /// Sorts `terms`, sums those of one column and drops the zeros.
     pub(crate) fn new(name: String, mut terms: Vec<Term>, bounds: Bounds) -> Self {
         if !terms.is_sorted_by_key(|term| term.column) {
@@ -162,7 +178,7 @@ pub enum ModelError {
     },
 }
 
-/// A mixed integer program with exact data.
+/// A mixed integer program with exact data. It can be indexed by its ids, as a slice by positions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Model {
     /// The model's name; may be empty.
@@ -223,8 +239,13 @@ impl Model {
     }
 
     /// The constraints, to change their names or bounds.
-    pub fn rows_mut(&mut self) -> impl ExactSizeIterator<Item = (&mut String, &mut Bounds)> {
-        self.rows.iter_mut().map(|row| (&mut row.name, &mut row.bounds))
+    pub fn rows_mut(&mut self) -> impl ExactSizeIterator<Item = RowMut<'_>> {
+        self.rows.iter_mut().map(Row::as_mut)
+    }
+
+    /// One constraint, to change its name or bounds, if the model has it.
+    pub fn row_mut(&mut self, row: RowId) -> Option<RowMut<'_>> {
+        self.rows.get_mut(row.0).map(Row::as_mut)
     }
 
     /// The first column of this name, found by a scan.
@@ -264,5 +285,27 @@ impl Model {
             }
         }
         sum
+    }
+}
+
+impl Index<ColumnId> for Model {
+    type Output = Column;
+
+    fn index(&self, column: ColumnId) -> &Column {
+        &self.columns[column.0]
+    }
+}
+
+impl IndexMut<ColumnId> for Model {
+    fn index_mut(&mut self, column: ColumnId) -> &mut Column {
+        &mut self.columns[column.0]
+    }
+}
+
+impl Index<RowId> for Model {
+    type Output = Row;
+
+    fn index(&self, row: RowId) -> &Row {
+        &self.rows[row.0]
     }
 }

@@ -86,7 +86,7 @@ impl Workspace<'_, '_> {
             proof.rows = rows.iter().map(|&row| proof.rows[row]).collect();
             proof
         });
-        let is_integer = |column: ColumnId| model.columns()[column.0].is_integer();
+        let is_integer = |column: ColumnId| model[column].is_integer();
         let mut candidates: Vec<ColumnId> =
             (0..columns.len()).map(ColumnId).filter(|&j| is_integer(j)).collect();
         candidates

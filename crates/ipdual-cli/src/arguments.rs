@@ -80,7 +80,7 @@ pub(crate) struct Limits {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub(crate) time_limit: Option<Duration>,
     /// Memory for tables and open nodes [default: 1536]
-    #[arg(long, value_name = "MIB")]
+    #[arg(long, value_name = "MIB", value_parser = mebibytes)]
     memory_limit: Option<NonZeroUsize>,
 }
 
@@ -115,15 +115,15 @@ pub(crate) struct Solve {
     #[arg(long, value_name = "FILE", help_heading = "Output files")]
     pub(crate) certificate: Option<PathBuf>,
     /// Draw the best value and the bound over time
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output files")]
+    #[arg(long, value_name = "FILE.svg", value_parser = plot_path, help_heading = "Output files")]
     pub(crate) plot: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) limits: Limits,
     /// Stop after this many subproblems
     #[arg(long, value_name = "N")]
     pub(crate) node_limit: Option<u64>,
-    /// Stop once the bound is within this fraction of the best value
-    #[arg(long, value_name = "FRACTION", value_parser = non_negative, allow_negative_numbers = true, default_value = "0")]
+    /// Stop once the bound is within this fraction of the best value; 0.01 is one percent
+    #[arg(long, value_name = "FRACTION", value_parser = gap, allow_negative_numbers = true, default_value = "0")]
     pub(crate) gap: Rational,
     /// Do without these kinds of cut
     #[arg(
@@ -146,7 +146,7 @@ pub(crate) struct Bound {
     #[arg(long, value_enum, default_value_t = Multipliers::PrimalDual)]
     pub(crate) method: Multipliers,
     /// Draw the bound against the shortest routes solved
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = plot_path)]
     pub(crate) plot: Option<PathBuf>,
     /// Write a small group's network for Graphviz, with the shortest route marked
     #[arg(long, value_name = "FILE")]
@@ -159,7 +159,7 @@ pub(crate) struct Bound {
 pub(crate) struct Sweep {
     #[command(flatten)]
     pub(crate) common: Common,
-    /// The row whose right-hand side moves
+    /// The row whose right-hand side moves; that of a ranged row is its lower end
     #[arg(long, value_name = "NAME")]
     pub(crate) row: String,
     /// The first right-hand side
@@ -175,7 +175,7 @@ pub(crate) struct Sweep {
     #[arg(long, value_enum, default_value_t = Multipliers::PrimalDual)]
     pub(crate) method: Multipliers,
     /// Draw the three values against the right-hand side
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = plot_path)]
     pub(crate) plot: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) limits: Limits,
@@ -233,7 +233,20 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
     }
 }
 
-pub(crate) fn non_negative(text: &str) -> Result<Rational, String> {
+fn mebibytes(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number of mebibytes above zero, such as 2048")
+}
+
+fn plot_path(text: &str) -> Result<PathBuf, &'static str> {
+    let is_picture =
+        [".png", ".jpg", ".jpeg", ".pdf"].iter().any(|it| text.to_lowercase().ends_with(it));
+    if is_picture { Err("a plot is written as SVG, so name it FILE.svg") } else { Ok(text.into()) }
+}
+
+pub(crate) fn gap(text: &str) -> Result<Rational, String> {
+    if text.ends_with('%') {
+        return Err("expected a fraction, such as 0.01 for one percent".into());
+    }
     let value = number::parse(text).map_err(|error| error.to_string())?;
     if value.is_negative() { Err("expected zero or more".into()) } else { Ok(value) }
 }

@@ -32,7 +32,7 @@ pub(crate) fn run(arguments: &Bound, started: Instant) -> Result<(), Failure> {
         }
         print_no_group(status, reason, common.json)
     };
-    let stopped = |limit| no_group("limit", &format!("Stopped {}", text::limit(limit).1));
+    let stopped = |limit| no_group("limit", &format!("Stopped {limit}"));
     let model = match input::read_model(&common.model, common.snap, &invocation)? {
         Input::Model(model) => model,
         Input::Stopped(limit) => return stopped(limit),
@@ -80,8 +80,9 @@ fn print_no_group(status: &str, reason: &str, as_json: bool) -> Result<(), Failu
         return terminal::print(&format!("{reason}, so there is no basis and no group.\n"));
     }
     terminal::print_json(&json!({
-        "status": status, "group_order": null, "invariant_factors": [], "lp_bound": null,
-        "group_bound": null, "dual_bound": null, "multipliers": {}, "trace": [],
+        "status": status, "group_order": null, "invariant_factors": [], "relaxation": null,
+        "working_order": null, "lp_bound": null, "group_bound": null, "dual_bound": null,
+        "multipliers": {}, "row_prices": {}, "trace": [], "routes": 0,
     }))
 }
 
@@ -102,7 +103,7 @@ fn relaxation(relaxation: &Relaxation, model: &Model) -> Option<String> {
         Relaxation::DividedRows(by) => format!("dividing the binding rows by {by}"),
         Relaxation::OutsideColumns(by) => format!("dividing the basic columns by {by}"),
         Relaxation::DroppedRows(rows) => {
-            let names: Vec<_> = rows.iter().map(|row| safe(&model.rows()[row.0].name)).collect();
+            let names: Vec<_> = rows.iter().map(|row| safe(&model[*row].name)).collect();
             format!("dropping the rows {}", names.join(", "))
         }
         _ => "changing the model".into(),

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 
 use ipdual::certificate::{self, Claim, Rejection, Verified};
 use ipdual::number::Abs;
@@ -36,15 +37,27 @@ pub(crate) fn run(arguments: &Check) -> Result<(), Failure> {
     } else {
         Box::new(File::open(path).map_err(unreadable)?)
     };
+    let hinted = |failure| match failure {
+        Failure::Input(message) if opens_as_certificate(&common.model) => {
+            Failure::Input(format!("{message}\nThe model comes first: ipdual check MODEL FILE"))
+        }
+        failure => failure,
+    };
     let Input::Model(model) =
-        input::read_model(&common.model, common.snap, &Invocation::unlimited(common.quiet))?
+        input::read_model(&common.model, common.snap, &Invocation::unlimited(common.quiet))
+            .map_err(hinted)?
     else {
         return Err(Failure::Fault("internal fault: a check has no limits".into()));
     };
     let mut bytes = Vec::new();
     file.by_ref().take(OPENING_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
     let mut finding = if certificate::is_certificate(&bytes) {
-        certificate::check(model, bytes.chain(file)).map_or_else(rejected, verified)
+        match certificate::check(model, bytes.chain(file)) {
+            Err(Rejection { io_error: Some(_), reason, .. }) => {
+                return Err(Failure::Input(format!("{name}: {reason}")));
+            }
+            result => result.map_or_else(rejected, verified),
+        }
     } else {
         // The reader refuses what is past its limit, so it needs no more than one byte beyond.
         file.take(ipdual::MAX_INPUT_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
@@ -62,6 +75,12 @@ pub(crate) fn run(arguments: &Check) -> Result<(), Failure> {
         terminal::print(&format!("{verdict}: {}\n", finding.words))?;
     }
     if finding.is_valid { Ok(()) } else { Err(Failure::Rejected) }
+}
+
+fn opens_as_certificate(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let mut read = || File::open(path)?.take(OPENING_BYTES).read_to_end(&mut start);
+    path.is_file() && read().is_ok() && certificate::is_certificate(&start)
 }
 
 fn verified(proof: Verified) -> Finding {
@@ -136,13 +155,11 @@ fn audit(model: &Model, point: &StatedSolution) -> Finding {
 
 fn violation_json(model: &Model, violation: &Violation) -> Value {
     let (kind, name, amount) = match violation {
-        Violation::Bound { column, excess } => {
-            ("bound", &model.columns()[column.0].name, excess.clone())
-        }
+        Violation::Bound { column, excess } => ("bound", &model[*column].name, excess.clone()),
         Violation::Integrality { column, value } => {
-            ("integrality", &model.columns()[column.0].name, value - value.round())
+            ("integrality", &model[*column].name, value - value.round())
         }
-        Violation::Row { row, excess } => ("row", &model.rows()[row.0].name, excess.clone()),
+        Violation::Row { row, excess } => ("row", &model[*row].name, excess.clone()),
         other => return json!({ "kind": "other", "name": other.describe(model) }),
     };
     json!({ "kind": kind, "name": name, "amount": amount.to_string() })

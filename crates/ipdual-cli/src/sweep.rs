@@ -31,7 +31,7 @@ pub(crate) fn run(arguments: &Sweep, started: Instant) -> Result<(), Failure> {
     let drawn = plot.map_or(Ok(()), |file| file.write_text(&chart(&points, arguments).to_svg()?));
     let printed = if common.json {
         let points: Vec<_> = points.iter().map(to_json).collect();
-        let limit = limit.map(|limit| text::limit(limit).0);
+        let limit = limit.map(text::limit_key);
         terminal::print_json(&json!({ "row": arguments.row, "limit": limit, "points": points }))
     } else {
         terminal::print(&to_text(&points, &arguments.row, limit))
@@ -122,7 +122,7 @@ fn to_text(points: &[Comparison], row: &str, limit: Option<Limit>) -> String {
     if points.iter().any(|point| point.relaxations.weakened) {
         out += "* The group was relaxed or the method cut short, so w(b) may be stronger.\n";
     }
-    out.extend(limit.map(|limit| format!("Stopped {}.\n", text::limit(limit).1)));
+    out.extend(limit.map(|limit| format!("Stopped {limit}.\n")));
     out
 }
 

@@ -63,15 +63,15 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A limit's name in JSON, and the phrase that follows "stopped".
-pub(crate) fn limit(limit: Limit) -> (&'static str, &'static str) {
+/// A limit's name in JSON.
+pub(crate) fn limit_key(limit: Limit) -> &'static str {
     match limit {
-        Limit::Time => ("time", "at the time limit"),
-        Limit::Nodes => ("nodes", "at the node limit"),
-        Limit::Memory => ("memory", "at the memory limit"),
-        Limit::Gap => ("gap", "at the gap asked for"),
-        Limit::Cancelled => ("interrupt", "by an interrupt"),
-        _ => ("other", "at a limit"),
+        Limit::Time => "time",
+        Limit::Nodes => "nodes",
+        Limit::Memory => "memory",
+        Limit::Gap => "gap",
+        Limit::Cancelled => "interrupt",
+        _ => "other",
     }
 }
 

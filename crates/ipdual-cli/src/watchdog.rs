@@ -22,7 +22,7 @@ const POLLS_OF_GRACE: usize = 4;
 pub(crate) type Answer = (Outcome, Option<Argument>, u64);
 
 pub(crate) fn answer(report: Report) -> Answer {
-    (report.outcome, report.argument, report.nodes)
+    (report.outcome, report.proved_by, report.nodes)
 }
 
 pub(crate) fn solve(

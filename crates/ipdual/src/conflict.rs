@@ -14,7 +14,7 @@ use crate::{
 const TRIAL_NODES: [u64; 2] = [1_000, 30_000];
 
 /// One thing that a model asks of its solutions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Requirement {
     /// A row's bounds.
@@ -169,13 +169,13 @@ fn restrict<'a>(
 ) -> Result<Model, Error> {
     let (mut part, mut places) = (Model::default(), BTreeMap::new());
     let mut place = |part: &mut Model, id: ColumnId| {
-        let free = || Column::new("", model.columns()[id.0].kind).with_bounds(Bounds::FREE);
+        let free = || Column::new("", model[id].kind).with_bounds(Bounds::FREE);
         *places.entry(id).or_insert_with(|| part.add_column(free()))
     };
     for requirement in requirements {
         match *requirement {
             Requirement::Row(id) => {
-                let row = &model.rows()[id.0];
+                let row = &model[id];
                 let terms = row.terms().iter();
                 let terms: Vec<_> = terms
                     .map(|term| (place(&mut part, term.column), term.coefficient.clone()))
@@ -185,13 +185,11 @@ fn restrict<'a>(
             }
             Requirement::LowerBound(id) => {
                 let column = place(&mut part, id).0;
-                part.columns_mut()[column].bounds.lower =
-                    model.columns()[id.0].bounds.lower.clone();
+                part.columns_mut()[column].bounds.lower = model[id].bounds.lower.clone();
             }
             Requirement::UpperBound(id) => {
                 let column = place(&mut part, id).0;
-                part.columns_mut()[column].bounds.upper =
-                    model.columns()[id.0].bounds.upper.clone();
+                part.columns_mut()[column].bounds.upper = model[id].bounds.upper.clone();
             }
         }
     }

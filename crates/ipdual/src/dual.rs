@@ -1,6 +1,7 @@
 //! The paper's numbers for a pure integer model as it is written: `l(b) <= w_B(b) <= v(b)`.
 //!
-//! Of the [`Options`], the dual heeds the time limit, the memory limit and the cancel handle.
+//! Of the [`Options`], the dual heeds the time limit, the memory limit and the cancel handle. To
+//! write a [`DualMethod`] or to choose an engine, depend on `ip-dualsolve` or `ip-group` as well.
 
 pub use ip_dualsolve::{
     Ascent, AscentThenPrimalDual, BoundOptions, BoundReport, DualMethod, Ending, Error,
@@ -53,7 +54,8 @@ pub enum SweepError {
 }
 
 /// Appendix A: the LP, dual and integer values at each right-hand side of `row`, computed as they
-/// are asked for. The time limit is for the whole sweep, and the node limit for each solve.
+/// are asked for. The time limit is for the whole sweep, and the node limit for each solve. A
+/// ranged row keeps its width, and its right-hand side is its lower end.
 ///
 /// ```
 /// use ipdual::dual::{Value, sweep};

@@ -32,12 +32,12 @@ pub fn complete_guess(
         return Ok(Some(values));
     }
     let mut fixed = model.clone();
-    for (column, value) in known().filter(|(column, _)| model.columns()[column.0].is_integer()) {
+    for (column, value) in known().filter(|(column, _)| model[*column].is_integer()) {
         let rounded = Rational::from(value.round());
-        if !model.columns()[column.0].bounds.contains(&rounded) {
+        if !model[*column].bounds.contains(&rounded) {
             return Ok(None);
         }
-        fixed.columns_mut()[column.0].bounds = Bounds::exactly(rounded);
+        fixed[*column].bounds = Bounds::exactly(rounded);
     }
     let mut options = clock.options();
     options.node_limit = Some(MOST_NODES);

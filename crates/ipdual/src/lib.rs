@@ -16,8 +16,8 @@ pub use ip_bnb::{
 pub use ip_cert as certificate;
 pub use ip_model::{
     Bounds, Column, ColumnId, Integer, Kind, MAX_INPUT_BYTES, Model, ModelError, Natural, Place,
-    Rational, ReadError, ReadErrorKind, Reading, Row, RowId, Sense, Snapped, StatedSolution, Term,
-    Violation, Warning, number, read, read_bytes, read_path,
+    Rational, ReadError, ReadErrorKind, Reading, Row, RowId, RowMut, Sense, Snapped,
+    StatedSolution, Term, Violation, Warning, number, read, read_bytes, read_path,
 };
 
 use std::io::{BufWriter, Write};

@@ -89,7 +89,7 @@ fn endless() -> (Problem, Vec<(Variable, f64)>) {
 
 #[test]
 fn limits_and_a_start_are_heeded() {
-    assert!(matches!(endless().0.with_time_limit(0).solve(), Err(ResolutionError::Other(_))));
+    assert!(endless().0.with_time_limit(0).solve().unwrap_err().to_string().contains("time limit"));
     assert_eq!(endless().0.with_mip_gap(-1.0).unwrap_err(), MipGapError::Negative);
     let solution = endless().0.with_mip_gap(1.0).unwrap().solve().unwrap();
     assert!(matches!(solution.status(), SolutionStatus::GapLimit));

@@ -8,18 +8,16 @@ use ipdual_tests::random::{Recipe, lp_text};
 /// The model with no objective, and with every requirement but `kept` made free.
 fn only(model: &Model, kept: &[Requirement]) -> Model {
     let mut part = model.clone();
-    part.rows_mut().for_each(|(_, bounds)| *bounds = Bounds::FREE);
+    part.rows_mut().for_each(|row| *row.bounds = Bounds::FREE);
     part.columns_mut().iter_mut().for_each(|it| (it.bounds, it.cost) = (Bounds::FREE, 0.into()));
     for requirement in kept {
         match *requirement {
-            Requirement::Row(id) => {
-                *part.rows_mut().nth(id.0).unwrap().1 = model.rows()[id.0].bounds.clone()
-            }
+            Requirement::Row(id) => *part.row_mut(id).unwrap().bounds = model[id].bounds.clone(),
             Requirement::LowerBound(id) => {
-                part.columns_mut()[id.0].bounds.lower = model.columns()[id.0].bounds.lower.clone();
+                part[id].bounds.lower = model[id].bounds.lower.clone();
             }
             Requirement::UpperBound(id) => {
-                part.columns_mut()[id.0].bounds.upper = model.columns()[id.0].bounds.upper.clone();
+                part[id].bounds.upper = model[id].bounds.upper.clone();
             }
             other => panic!("{other:?} is not known here"),
         }

@@ -87,7 +87,7 @@ fn change(model: &Model, rng: &mut Rng) -> Model {
             None
         }
         1 => Some(&mut model.columns_mut()[column].bounds),
-        _ => model.rows_mut().nth(row).map(|row| row.1),
+        _ => model.rows_mut().nth(row).map(|row| row.bounds),
     };
     bounds
         .into_iter()

@@ -103,3 +103,21 @@ fn concurrent_solves_repeat_the_lone_ones() {
     assert!(together.iter().all(|results| *results == alone));
     assert!(matches!(background, Outcome::Limit { limit: Limit::Cancelled, .. }));
 }
+
+#[test]
+fn a_verdict_that_comes_with_a_limit_still_says_how_it_was_proved() {
+    let (recipe, mut optimal) = (Recipe { digits: 4, is_mixed: false, is_boxed: true }, 0);
+    let cases = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../models/cases.lp"))
+        .unwrap();
+    let models =
+        (0..40).map(|seed| recipe.model(&mut Rng::with_seed(seed))).chain([crate::model(&cases)]);
+    for (model, nodes) in models.flat_map(|model| (1..8).map(move |nodes| (model.clone(), nodes))) {
+        let mut options = Options::default();
+        options.node_limit = Some(nodes);
+        let report = solve(&model, &options).unwrap();
+        assert_eq!(report.proved_by.is_none(), matches!(report.outcome, Outcome::Limit { .. }));
+        optimal +=
+            usize::from(matches!(report.outcome, Outcome::Optimal(_)) && report.nodes >= nodes);
+    }
+    assert!(optimal > 0);
+}

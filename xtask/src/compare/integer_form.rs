@@ -61,7 +61,7 @@ fn is_integer_in_effect(model: &Model) -> bool {
     let rows_allow = model.rows().iter().all(|row| {
         let is_whole_row =
             is_whole(&row.bounds) && row.terms().iter().all(|term| term.coefficient.is_int());
-        row.terms().iter().filter(|term| !model.columns()[term.column.0].is_integer()).all(|term| {
+        row.terms().iter().filter(|term| !model[term.column].is_integer()).all(|term| {
             let is_first = !std::mem::replace(&mut is_used[term.column.0], true);
             is_first && is_whole_row && term.coefficient.clone().abs().is_one()
         })

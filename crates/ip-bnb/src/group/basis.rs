@@ -14,7 +14,7 @@ pub(super) fn without_implied_bounds(model: &Model) -> Model {
             continue;
         };
         let room = row.terms().iter().try_fold(limit.clone(), |room, term| {
-            let lower = model.columns()[term.column.0]
+            let lower = model[term.column]
                 .bounds
                 .lower
                 .as_ref()
@@ -24,15 +24,14 @@ pub(super) fn without_implied_bounds(model: &Model) -> Model {
         for (room, term) in
             room.iter().flat_map(|room| row.terms().iter().map(move |term| (room, term)))
         {
-            let Bounds { lower: Some(lower), upper: Some(upper) } =
-                &model.columns()[term.column.0].bounds
+            let Bounds { lower: Some(lower), upper: Some(upper) } = &model[term.column].bounds
             else {
                 continue;
             };
             if upper.numerator() - lower.numerator()
                 >= room.numerator() / term.coefficient.numerator()
             {
-                loose.columns_mut()[term.column.0].bounds.upper = None;
+                loose[term.column].bounds.upper = None;
             }
         }
     }
@@ -55,9 +54,10 @@ pub(crate) fn modular_basis(model: &Model) -> Option<Basis> {
     for (row, status) in
         model.rows().iter().zip(&mut rows).filter(|(row, _)| row.bounds.fixed().is_some())
     {
-        let own = row.terms().iter().filter(|term| {
-            counts[term.column.0] == 1 && model.columns()[term.column.0].cost.is_zero()
-        });
+        let own = row
+            .terms()
+            .iter()
+            .filter(|term| counts[term.column.0] == 1 && model[term.column].cost.is_zero());
         if let Some(term) = own
             .filter(|term| term.coefficient.clone().abs() > Rational::ONE)
             .min_by_key(|term| term.coefficient.clone().abs())

@@ -7,7 +7,7 @@ use ip_dualsolve::{DualMethod, Ending, GroupOracle, Options, maximize};
 use ip_group::Limits;
 use ip_group::route::Automatic;
 use ip_lagrangian::{Anchor, Form, Prices};
-use ip_model::{Integer, Model, Rational, RowId};
+use ip_model::{Integer, Model, Rational};
 use ip_simplex::{Basis, Variable};
 
 use super::pass::BrokenRow;
@@ -38,8 +38,8 @@ pub(super) fn better_prices(
     for (position, times) in space.point(chosen) {
         let variable = &space.form.non_basics()[position];
         let bounds = match variable.variable {
-            Variable::Column(column) => &mut model.columns_mut()[column.0].bounds,
-            Variable::Row(RowId(row)) => model.rows_mut().nth(row)?.1,
+            Variable::Column(column) => &mut model[column].bounds,
+            Variable::Row(row) => model.row_mut(row)?.bounds,
         };
         match variable.anchor {
             Anchor::Lower => bounds.lower = Some((&variable.origin + times).into()),

@@ -35,11 +35,11 @@ fn try_cube(problem: &Problem<'_>, point: &[Rational], count: usize) -> bool {
             column.bounds = Bounds::exactly(point[index].round());
         }
     }
-    for (row, (_, bounds)) in original.rows().iter().zip(model.rows_mut()) {
+    for (row, bounds) in original.rows().iter().zip(model.rows_mut().map(|row| row.bounds)) {
         let moving = row
             .terms()
             .iter()
-            .filter(|term| term.column.0 < count && original.columns()[term.column.0].is_integer());
+            .filter(|term| term.column.0 < count && original[term.column].is_integer());
         shrink(
             bounds,
             moving.fold(Rational::ZERO, |sum, term| sum + term.coefficient.clone().abs()),

@@ -6,7 +6,7 @@ mod fields;
 pub(crate) mod identity;
 mod proof;
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 
 use flate2::bufread::MultiGzDecoder;
 use ip_model::{Model, Rational};
@@ -47,6 +47,8 @@ pub struct Rejection {
     pub step: String,
     /// The rule that it breaks.
     pub reason: String,
+    /// Why the input could not be read, if that is the cause. The proof itself may then be sound.
+    pub io_error: Option<ErrorKind>,
 }
 
 /// Whether a file that starts with these bytes is meant as a certificate, gzipped or not.
@@ -60,7 +62,12 @@ pub fn is_certificate(start: &[u8]) -> bool {
 /// Checks a certificate, gzipped or not, against `model`. The input need not be buffered.
 pub fn check(model: &Model, mut input: impl Read) -> Result<Verified, Rejection> {
     let mut start = Vec::new();
-    let unreadable = |error| Rejection { line: 1, step: String::new(), reason: format!("{error}") };
+    let unreadable = |error: std::io::Error| Rejection {
+        line: 1,
+        step: String::new(),
+        reason: error.to_string(),
+        io_error: Some(error.kind()),
+    };
     input.by_ref().take(2).read_to_end(&mut start).map_err(unreadable)?;
     let mut input = BufReader::with_capacity(1 << 16, start.chain(input));
     if start == GZIP_MAGIC {
@@ -71,15 +78,23 @@ pub fn check(model: &Model, mut input: impl Read) -> Result<Verified, Rejection>
 }
 
 fn check_text(model: &Model, input: &mut dyn BufRead) -> Result<Verified, Rejection> {
-    let (mut line, mut text) = (0, Vec::new());
+    let (mut line, mut text, mut io_error) = (0, Vec::new(), None);
     let mut run = || {
         let (mut proof, mut steps, mut claim) = (proof::Proof::new(model)?, 0, None);
         loop {
             line += 1;
             text.clear();
             let read = input.take(MAX_LINE_BYTES).read_until(b'\n', &mut text);
-            let length =
-                read.map_err(|error| format!("the file is damaged or cut short: {error}"))?;
+            let length = read.map_err(|error| match error.kind() {
+                // These are the gzip decoder's own.
+                ErrorKind::InvalidData | ErrorKind::InvalidInput | ErrorKind::UnexpectedEof => {
+                    format!("the file is damaged or cut short: {error}")
+                }
+                kind => {
+                    io_error = Some(kind);
+                    error.to_string()
+                }
+            })?;
             require((length as u64) < MAX_LINE_BYTES, "the line is past the limit of 128 MiB")?;
             let step = str::from_utf8(&text).map_err(|_| "the line is not text")?.trim_ascii();
             if line == 1 {
@@ -98,5 +113,10 @@ fn check_text(model: &Model, input: &mut dyn BufRead) -> Result<Verified, Reject
             }
         }
     };
-    run().map_err(|reason| Rejection { line, step: fields::shown(text.trim_ascii()), reason })
+    run().map_err(|reason| Rejection {
+        line,
+        step: fields::shown(text.trim_ascii()),
+        reason,
+        io_error,
+    })
 }

@@ -56,8 +56,7 @@ impl Form {
 /// The model with no bounds on `row`, whose activity then stays basic and adds nothing to the group.
 pub fn drop_row(model: &Model, row: RowId) -> Result<Model, Error> {
     let mut relaxed = model.clone();
-    *relaxed.rows_mut().nth(row.0).ok_or(Error::Invalid("the model has no such row"))?.1 =
-        Bounds::FREE;
+    *relaxed.row_mut(row).ok_or(Error::Invalid("the model has no such row"))?.bounds = Bounds::FREE;
     Ok(relaxed)
 }
 
@@ -80,13 +79,13 @@ pub fn drop_row(model: &Model, row: RowId) -> Result<Model, Error> {
 pub fn divide_row(model: &Model, row: RowId, divisor: &Rational) -> Result<Model, Error> {
     require(divisor.is_positive(), "the divisor must be positive")?;
     let mut relaxed = drop_row(model, row)?;
-    let row = &model.rows()[row.0];
+    let row = &model[row];
     for (bound, divisor) in [(&row.bounds.lower, divisor.clone()), (&row.bounds.upper, -divisor)] {
         let Some(bound) = bound else { continue };
         let mut lower = bound / &divisor;
         let mut terms = Vec::new();
         for term in row.terms() {
-            let (column, exact) = (&model.columns()[term.column.0], &term.coefficient / &divisor);
+            let (column, exact) = (&model[term.column], &term.coefficient / &divisor);
             if !column.is_integer() {
                 return Err(Error::Continuous(column.name.clone()));
             }
@@ -156,7 +155,7 @@ fn with_outside_columns(
         require(basic, "the leaving column is not basic")?;
         basis.columns[leaving.0] = Status::AtLower;
         basis.columns.push(Status::Basic);
-        let name = format!("outside({})", model.columns()[leaving.0].name);
+        let name = format!("outside({})", model[*leaving].name);
         added.push((wider.add_column(Column::integer(name).with_bounds(0..=0)), entries));
     }
     for (i, row) in model.rows().iter().enumerate() {

@@ -146,3 +146,22 @@ fn faults() {
     refused("hello", 1, "an MPS file");
     refused("", 1, "an MPS file");
 }
+
+#[test]
+fn slips_are_pointed_out() {
+    reads(
+        "min x st c: x >= 1 \n bounds \n x <= 3 \n x >= 1 \n x <= 5 \n end",
+        "x [1,5]; c: 1 x [1,]",
+        &["line 5: \"x\": this column's bound is given again"],
+    );
+    refused(
+        "min x \n st \n c: x >= 1 \n Genrals \n x \n end",
+        4,
+        "a section, such as Bounds or Generals, found \"Genrals\"",
+    );
+    refused(
+        "min x \n st \n c: x >= 1 \n bounds \n x <= 2 \n Binray \n x \n end",
+        6,
+        "found \"Binray\"",
+    );
+}

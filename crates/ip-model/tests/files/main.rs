@@ -29,7 +29,7 @@ fn summary(model: &Model) -> String {
         let terms = row
             .terms()
             .iter()
-            .map(|term| format!("{} {} ", term.coefficient, model.columns()[term.column.0].name));
+            .map(|term| format!("{} {} ", term.coefficient, model[term.column].name));
         parts.push(format!("{}: {}{}", row.name, terms.collect::<String>(), interval(&row.bounds)));
     }
     parts.join("; ")

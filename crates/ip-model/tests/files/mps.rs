@@ -160,3 +160,9 @@ fn faults() {
     refused("ROWS\n N a\n L a\nENDATA", 3, "declared twice");
     assert_eq!(refused(&file('L', " y r 1e999999999"), 7, "exponent"), ReadErrorKind::TooLarge);
 }
+
+#[test]
+fn a_forgotten_heading_gets_a_warning() {
+    let text = "ROWS\n N cost\n L c\nCOLUMNS\n x cost -1 c 2\n RHS c 7\nENDATA\n";
+    reads(text, "c: 2 x 7 RHS [,0]", &["heading missing"]);
+}

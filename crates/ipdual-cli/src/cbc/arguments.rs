@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use ipdual::{Rational, Sense};
 
-use crate::arguments::{non_negative, seconds, threads};
+use crate::arguments::{gap, seconds, threads};
 use crate::failure::Failure;
 use crate::text::safe;
 
@@ -152,7 +152,7 @@ impl Arguments {
             Keyword::Nodes => {
                 self.node_limit = Some(text()?.parse().map_err(|_| "expected a whole number")?);
             }
-            Keyword::Gap => self.gap = non_negative(&text()?)?,
+            Keyword::Gap => self.gap = gap(&text()?)?,
             Keyword::Threads => {
                 let count = text()?;
                 self.threads = (count != "0").then(|| threads(&count)).transpose()?;

@@ -34,6 +34,9 @@ pub(crate) fn run(arguments: &Solve, started: Instant) -> Result<(), Failure> {
         certificate: outputs.reserve(arguments.certificate.as_deref())?,
         plot: outputs.reserve(arguments.plot.as_deref())?,
     };
+    if arguments.gap > Rational::ONE {
+        invocation.warn("--gap is a fraction, and this one is over 100%; 0.01 is one percent");
+    }
     let monitor = Monitor::new(&invocation, files.plot.is_some());
     let (model, (mut summary, certified)) =
         match input::read_model(&common.model, common.snap, &invocation)? {
@@ -90,7 +93,7 @@ fn search(
             Explanation::Conflict(conflict) => summary.set_conflict(&conflict, model),
             Explanation::Undecided(limit) => {
                 monitor.clear_line();
-                invocation.warn(&format!("the explanation was stopped {}", text::limit(limit).1));
+                invocation.warn(&format!("the explanation was stopped {limit}"));
             }
             Explanation::Feasible => {
                 return Err(Error::Fault("two solves disagree on feasibility".into()).into());

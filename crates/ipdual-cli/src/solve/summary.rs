@@ -49,7 +49,7 @@ impl Summary {
         let solution = self.outcome.solution();
         let mut object = json!({ "status": status(&self.outcome) });
         if let Outcome::Limit { limit, .. } = self.outcome {
-            object["limit"] = text::limit(limit).0.into();
+            object["limit"] = text::limit_key(limit).into();
         }
         // An unbounded model has no objective to report; its values only show that it is feasible.
         let is_bounded = !matches!(self.outcome, Outcome::Unbounded { .. });
@@ -89,10 +89,9 @@ impl Summary {
         if let Some((members, limit)) = &self.conflict {
             out += &match limit {
                 None => "\nThese cannot all hold, and without any one the others can:\n".into(),
-                Some(limit) => format!(
-                    "\nThese cannot all hold (the search for fewer stopped {}):\n",
-                    text::limit(*limit).1
-                ),
+                Some(limit) => {
+                    format!("\nThese cannot all hold (the search for fewer stopped {limit}):\n")
+                }
             };
             out += &table(&members.iter().map(Member::to_cells).collect::<Vec<_>>());
         }
@@ -117,7 +116,7 @@ impl Summary {
                 let found = best.as_ref().map_or("no solution found".into(), |best| {
                     format!("best objective {}", exact_and_rounded(&best.objective))
                 });
-                (Colour::Yellow, "Stopped", format!(" {}: {found}", text::limit(*limit).1))
+                (Colour::Yellow, "Stopped", format!(" {limit}: {found}"))
             }
         };
         headline(colour, word) + &rest

@@ -30,7 +30,13 @@ fn bound_gives_the_four_numbers_by_each_method() {
 #[test]
 fn bound_tells_verdicts_from_bad_input() {
     let folder = Folder::with("min x st x <= -1 \n general x \n end");
-    assert_eq!(folder.json("bound m.lp")["status"], "infeasible");
+    let infeasible = folder.json("bound m.lp");
+    assert_eq!(infeasible["status"], "infeasible");
+    folder.write("m.lp", COVER);
+    let keys = |result: &serde_json::Value| {
+        result.as_object().unwrap().keys().cloned().collect::<Vec<_>>()
+    };
+    assert_eq!(keys(&infeasible), keys(&folder.json("bound m.lp")));
     folder.write("m.lp", "min x st 2 x >= 1 \n end");
     folder.run("bound m.lp").exits(2).complains("continuous");
 }

@@ -62,7 +62,7 @@ fn names_stay_text() {
     let (name, folder) = ("<b>&\"\\\x1b[2J", Folder::with(""));
     let mut model: ipdual::Model = KNAPSACK.parse().unwrap();
     model.columns_mut().iter_mut().for_each(|column| column.name += name);
-    model.rows_mut().for_each(|row| *row.0 = name.into());
+    model.rows_mut().for_each(|row| *row.name = name.into());
     folder.write("m.lp", &ipdual_tests::random::lp_text(&model));
     assert_eq!(
         folder.json("solve m.lp --solution s --certificate c")["values"][format!("a{name}")],

@@ -108,10 +108,14 @@ fn bad_input_and_usage_exit_with_two() {
     assert_eq!(folder.run("solve m.lp").exits(2).complains("m.lp, line 3").out, "");
     folder.run("solve absent.lp").exits(2).complains("absent.lp");
     folder.write("m.lp", &sample("bakery.lp"));
+    folder.run("solve m.lp --gap 5").exits(0).complains("over 100%");
     folder.run("solve m.lp --method group").exits(2).complains("continuous");
     for flag in [
         "--threads 0",
         "--gap -1",
+        "--gap 1%",
+        "--memory-limit 2G",
+        "--plot p.png",
         "--time-limit -1",
         "--time-limit nan",
         "--method best",

@@ -69,7 +69,7 @@ impl SolverTrait for Recorder {
             let id = ids.get(name).copied().flatten();
             let id = id.ok_or_else(|| format!("two variables are called {name:?}; rename one"))?;
             let cost = cost.parse().map_err(|_| format!("{cost:?} is not a cost"))?;
-            model.columns_mut()[id.0].cost = exact(cost)?;
+            model[id].cost = exact(cost)?;
         }
         self.0.replace(model);
         Ok(Solution::new(Status::Optimal, HashMap::new()))

@@ -1,7 +1,8 @@
 //! A back end for [good_lp](https://docs.rs/good_lp): pass [`ipdual`] to `using`.
 //!
 //! Each `f64` is read by [`number::from_f64`], so `0.1` is a tenth and
-//! `1.0 / 3.0` a third. good_lp does not pass on `.initial()` values; use `with_initial_solution`.
+//! `1.0 / 3.0` a third. good_lp subtracts a constraint's two sides in `f64` before that, so give a
+//! constraint one constant only. It does not pass on `.initial()` values; use `with_initial_solution`.
 //!
 //! ```
 //! use good_lp::{Solution, SolverModel, constraint, variables};
@@ -110,8 +111,8 @@ impl SolverModel for Problem {
             Outcome::Limit { best: Some(best), limit, .. } => (best, Some(limit)),
             Outcome::Infeasible => return Err(ResolutionError::Infeasible),
             Outcome::Unbounded { .. } => return Err(ResolutionError::Unbounded),
-            Outcome::Limit { .. } => {
-                return Err(ResolutionError::Other("a limit came before any solution"));
+            Outcome::Limit { limit, .. } => {
+                return Err(ResolutionError::Str(format!("stopped {limit}, before any solution")));
             }
         };
         Ok(Solution { values: best.values, columns: self.columns, limit })

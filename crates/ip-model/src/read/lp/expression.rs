@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
         if name.contains('/') {
             self.context.warn(name, "this is read as one name; a fraction goes first, as in 1/3 x");
         }
-        self.lower_given.push(false);
+        self.given.push([false; 2]);
         Ok(*place.insert(self.model.add_column(Column::continuous(name))))
     }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Context, Limit, Owner, Side, is_infinity};
 use super::error::Fault;
-use crate::{Bounds, ColumnId, Kind, Model, Rational, Row, Term};
+use crate::{Bounds, ColumnId, Kind, Model, Rational, ReadErrorKind, Row, Term};
 use expression::{Place, Sum};
 pub(crate) use keyword::is_keyword;
 use keyword::{Section, opens_section, spelled};
@@ -25,7 +25,8 @@ struct Parser<'a> {
     labels: FxHashSet<&'a str>,
     /// The terms of the statement being read.
     terms: Vec<Term>,
-    lower_given: Vec<bool>,
+    /// For each column, whether the bounds section has set its lower and its upper bound.
+    given: Vec<[bool; 2]>,
     /// Where each negative upper bound was given.
     negative_uppers: Vec<(ColumnId, &'a str)>,
     binaries: Vec<(ColumnId, &'a str)>,
@@ -44,7 +45,7 @@ pub(super) fn parse(text: &str) -> Result<(Model, Context<'_>), Fault<'_>> {
         columns: FxHashMap::default(),
         labels: FxHashSet::default(),
         terms: Vec::new(),
-        lower_given: Vec::new(),
+        given: Vec::new(),
         negative_uppers: Vec::new(),
         binaries: Vec::new(),
     };
@@ -110,7 +111,18 @@ impl<'a> Parser<'a> {
         read: fn(&mut Self) -> Result<(), Fault<'a>>,
     ) -> Result<(), Fault<'a>> {
         while self.token.class != Class::EndOfText && !opens_section(&self.token) {
-            read(self)?;
+            let first = self.token;
+            read(self).map_err(|fault| {
+                // A word alone on its line, which the next line does not continue, is a misspelt heading.
+                let next = first.next();
+                let is_alone = first.class == Class::Name && first.starts_line && next.starts_line;
+                let is_at_next = !next.word.is_empty() && std::ptr::eq(fault.at, next.word);
+                if is_alone && is_at_next && fault.kind == ReadErrorKind::Malformed {
+                    Fault::expected("a section, such as Bounds or Generals", first.word)
+                } else {
+                    fault
+                }
+            })?;
         }
         Ok(())
     }
@@ -287,7 +299,7 @@ impl<'a> Parser<'a> {
             before = Some((self.limit()?, self.relation()?));
         }
         let (column, name) = self.listed_column()?;
-        let mut bounds = std::mem::take(&mut self.model.columns[column.0].bounds);
+        let mut bounds = self.model[column].bounds.clone();
         let mut relations = [None; 2];
         match before {
             Some((limit, relation)) => {
@@ -310,8 +322,13 @@ impl<'a> Parser<'a> {
             let limit = self.limit()?;
             self.restrict(&mut bounds, relation, limit, Owner::Column)?;
         }
-        self.lower_given[column.0] |=
-            relations.iter().flatten().any(|given| *given != Relation::AtMost);
+        let (old, [has_lower, has_upper]) =
+            (&self.model.columns[column.0].bounds, &mut self.given[column.0]);
+        if (*has_lower && old.lower != bounds.lower) || (*has_upper && old.upper != bounds.upper) {
+            self.context.warn(name, "this column's bound is given again; the last one counts");
+        }
+        *has_lower |= relations.iter().flatten().any(|given| *given != Relation::AtMost);
+        *has_upper |= relations.iter().flatten().any(|given| *given != Relation::AtLeast);
         if bounds.is_empty() {
             self.negative_uppers.push((column, name));
         }
@@ -345,7 +362,7 @@ impl<'a> Parser<'a> {
     /// Applies the rules that depend on more than one section.
     fn settle_bounds(&mut self) {
         for &(column, name) in &self.negative_uppers {
-            if !self.lower_given[column.0] && self.model.columns[column.0].bounds.is_empty() {
+            if !self.given[column.0][0] && self.model.columns[column.0].bounds.is_empty() {
                 self.context.warn(name, "the lower bound stays 0, above this negative upper bound");
             }
         }

@@ -207,6 +207,10 @@ impl<'a> Records<'a> {
                 *known.get()
             }
             Entry::Vacant(place) => {
+                if name.eq_ignore_ascii_case("RHS") {
+                    self.context
+                        .warn(name, "this is read as a column; is the RHS heading missing?");
+                }
                 self.mentions.push(Mentions { name, lower: None, upper: None });
                 *place.insert(self.model.add_column(Column::continuous(name)).0)
             }
