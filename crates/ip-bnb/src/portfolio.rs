@@ -72,6 +72,9 @@ pub(crate) fn run<'a>(shared: &'a Shared<'a>) -> Option<Argument> {
         shared.halt(Halt::NotPureInteger);
         return None;
     }
+    if shared.should_stop() {
+        return None;
+    }
     if shared.options.method != Method::Tree
         && problem.model.is_pure_integer()
         && let Some(argument) = refute_knapsack(&problem)

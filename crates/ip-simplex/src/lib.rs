@@ -20,9 +20,14 @@ pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 ///
 /// Floating point looks for the basis, and exact arithmetic proves it or pivots on from it.
 pub fn solve(model: &Model, stop: Stop<'_>) -> Result<Outcome, Stopped> {
+    // On a large model each step of the setting up takes a while.
+    let poll = || if stop() { Err(Stopped) } else { Ok(()) };
+    poll()?;
     let exact = ExactLp::new(model);
+    poll()?;
     let bounds: Vec<Bounds> = model.columns().iter().map(|column| column.bounds.clone()).collect();
     let mut simplex = Simplex::new(model, stop);
+    poll()?;
     match simplex.solve(Budget::default(), stop) {
         Ending::Stopped => return Err(Stopped),
         Ending::DualInfeasible => {
