@@ -27,8 +27,6 @@ const BLOCK_SIZE: usize = 20;
 const LARGEST_RANK_FOR_BLOCKS: usize = 80;
 /// With larger coefficients, floats cannot see the fractions of an LP's point.
 const LARGEST_FLOAT_ENTRY: f64 = 1e10;
-/// A basis fitted to the region has this many times its survey's work before another is considered.
-const SURVEYS_A_TRIAL: u64 = 3;
 
 /// What a lattice basis is fitted to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,7 +91,7 @@ impl<'a> LatticeSearch<'a> {
         let (guesses, trial_end) = match self.fit {
             Fit::Optimum => (shape::estimate(model, &stop), u64::MAX),
             Fit::Region => {
-                (survey(model, self.ceiling.clone(), &stop), SURVEYS_A_TRIAL * survey_work(model))
+                (survey(model, self.ceiling.clone(), &stop), self.slices.trial_work(model))
             }
         };
         self.trial_end = trial_end;

@@ -15,6 +15,8 @@ const LARGEST_END: f64 = 1e100;
 const SIMILAR_DEPTHS: u8 = 8;
 /// With no solution in sight, each slice is deeper than the proved gap by this many more bits.
 const DEEPENING_BITS: usize = 12;
+/// A basis's first trial has this many times the work of its survey.
+const SURVEYS_A_TRIAL: u64 = 3;
 
 /// The work of a survey: two exact LPs for each variable.
 pub(crate) fn survey_work(model: &Model) -> u64 {
@@ -27,11 +29,19 @@ pub(crate) fn survey_work(model: &Model) -> u64 {
 /// many soon finds one. So each halves the number of digits between the bound and the incumbent.
 #[derive(Default)]
 pub(super) struct Slices {
-    count: usize,
+    /// The slices chosen with no solution in sight.
+    blind_count: usize,
     depth: Option<Integer>,
 }
 
 impl Slices {
+    /// The work that a basis gets before another is considered. A model with no solution is sliced
+    /// for ever, so this grows until one tree has time for the whole proof.
+    pub(super) fn trial_work(&self, model: &Model) -> u64 {
+        (SURVEYS_A_TRIAL * survey_work(model))
+            .saturating_mul(2u64.saturating_pow(self.blind_count as u32 / 2))
+    }
+
     /// The next slice's highest objective, or `None` if the last slice is still the right one.
     pub(super) fn next(
         &mut self,
@@ -47,10 +57,13 @@ impl Slices {
         let above_lp =
             |value: Rational| Some((value - &lp.objective).ceil()).filter(Signed::is_positive);
         let proved = bound.and_then(above_lp).unwrap_or(Integer::ONE);
-        self.count += 1;
+
         let depth = match cutoff.and_then(above_lp) {
             Some(open) => (proved * open).nth_root(2),
-            None => proved << (DEEPENING_BITS * self.count),
+            None => {
+                self.blind_count += 1;
+                proved << (DEEPENING_BITS * self.blind_count)
+            }
         };
         let is_similar =
             |last: &Integer| *last < &depth * SIMILAR_DEPTHS && depth < last * SIMILAR_DEPTHS;
