@@ -11,7 +11,7 @@ use ip_simplex::{Budget, Simplex, Status, Stop, Variable};
 /// No spread is taken to be smaller than this, so that weights stay within reach of floats.
 const LEAST_SPREAD: f64 = 1e-3;
 /// A variable that has neither bounds nor a price is taken to be at least this wide.
-pub(super) const LEAST_WIDEST: f64 = 1e5;
+const LEAST_WIDEST: f64 = 1e5;
 /// The square of a wider spread would leave the range of floats.
 pub(super) const WIDEST_SPREAD: f64 = 1e120;
 static UNKNOWN: Bounds = Bounds::FREE;
@@ -64,6 +64,13 @@ pub(crate) fn log_determinant(model: &Model, basis: &ip_simplex::Basis) -> f64 {
     if sum.is_finite() { sum } else { 0.0 }
 }
 
+/// How far apart solutions can lie: as far as the coefficients are large.
+pub(super) fn solution_spacing(model: &Model) -> f64 {
+    let sizes =
+        model.rows().iter().flat_map(|row| row.terms()).map(|term| to_f64(&term.coefficient).abs());
+    sizes.fold(LEAST_WIDEST, f64::max)
+}
+
 /// A row that nothing holds strays as far as its terms take it, and must not weigh on the basis.
 pub(super) fn widen_loose_rows(
     model: &Model,
@@ -83,10 +90,7 @@ pub(super) fn widen_loose_rows(
 
 /// A centre and a spread for each column, and then for each row.
 pub(super) fn estimate(model: &Model, stop: Stop<'_>) -> Vec<(f64, f64)> {
-    // Solutions can lie as far apart as the coefficients are large.
-    let sizes =
-        model.rows().iter().flat_map(|row| row.terms()).map(|term| to_f64(&term.coefficient).abs());
-    let widest = sizes.fold(LEAST_WIDEST, f64::max).min(1e30);
+    let widest = solution_spacing(model).min(1e30);
     let mut simplex = Simplex::new(model, stop);
     simplex.solve(Budget::default(), stop);
     let basis = simplex.basis();

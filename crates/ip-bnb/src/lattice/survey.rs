@@ -7,7 +7,7 @@ use ip_model::number::{Signed, to_f64};
 use ip_model::{ColumnId, Integer, Model, Rational, Sense};
 use ip_simplex::{Outcome, Stop};
 
-use super::shape::{LEAST_WIDEST, WIDEST_SPREAD, widen_loose_rows};
+use super::shape::{WIDEST_SPREAD, solution_spacing, widen_loose_rows};
 
 /// A larger value counts as having no end.
 const LARGEST_END: f64 = 1e100;
@@ -86,10 +86,9 @@ pub(super) fn survey(model: &Model, ceiling: Option<Rational>, stop: Stop<'_>) -
     let ranges: Vec<_> = (0..model.columns().len() + model.rows().len())
         .map(|variable| exact_range(&mut slice, variable, stop))
         .collect();
-    let sizes =
-        model.rows().iter().flat_map(|row| row.terms()).map(|term| to_f64(&term.coefficient).abs());
+
     let widest = ranges.iter().flatten().map(|(_, width)| *width).fold(1.0, f64::max);
-    let determinant = sizes.fold(LEAST_WIDEST, f64::max).powi(model.rows().len().min(3) as i32);
+    let determinant = solution_spacing(model).powi(model.rows().len().min(3) as i32);
     let endless = (widest * determinant * 1e6).min(WIDEST_SPREAD);
     let measured = |range: &Option<(f64, f64)>| {
         range.map_or((0.0, endless), |(lower, width)| (lower, 1.0 + width))

@@ -6,6 +6,9 @@ use crate::notes::Notes;
 use crate::number::{self, Abs, Signed};
 use crate::{Model, Rational};
 
+pub(super) const BOUND_GIVEN_AGAIN: &str =
+    "this column's bound is given again; the last one counts";
+
 /// An end of an interval.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Side {

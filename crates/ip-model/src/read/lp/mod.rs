@@ -8,7 +8,7 @@ use std::mem::replace;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::{Context, Limit, Owner, Side, is_infinity};
+use super::context::{BOUND_GIVEN_AGAIN, Context, Limit, Owner, Side, is_infinity};
 use super::error::Fault;
 use crate::{Bounds, ColumnId, Kind, Model, Rational, ReadErrorKind, Row, Term};
 use expression::{Place, Sum};
@@ -325,7 +325,7 @@ impl<'a> Parser<'a> {
         let (old, [has_lower, has_upper]) =
             (&self.model.columns[column.0].bounds, &mut self.given[column.0]);
         if (*has_lower && old.lower != bounds.lower) || (*has_upper && old.upper != bounds.upper) {
-            self.context.warn(name, "this column's bound is given again; the last one counts");
+            self.context.warn(name, BOUND_GIVEN_AGAIN);
         }
         *has_lower |= relations.iter().flatten().any(|given| *given != Relation::AtMost);
         *has_upper |= relations.iter().flatten().any(|given| *given != Relation::AtLeast);

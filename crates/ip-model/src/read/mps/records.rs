@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use crate::number::{Abs, Signed};
-use crate::read::context::{Context, Limit, Owner, Side};
+use crate::read::context::{BOUND_GIVEN_AGAIN, Context, Limit, Owner, Side};
 use crate::read::error::{Fault, quoted};
 use crate::read::look_up;
 use crate::{Bounds, Column, ColumnId, Kind, Model, Rational, Row, Term};
@@ -293,7 +293,7 @@ impl<'a> Records<'a> {
                 Side::Upper => (&mut bounds.upper, &mut mentions.upper),
             };
             if mention.replace(name).is_some() && *end != bound {
-                self.context.warn(name, "this column's bound is given again; the last one counts");
+                self.context.warn(name, BOUND_GIVEN_AGAIN);
             }
             *end = bound;
         }
