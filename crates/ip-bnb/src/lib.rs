@@ -10,6 +10,7 @@ mod lattice;
 mod listing;
 mod long;
 mod measures;
+mod patterns;
 mod plan;
 mod portfolio;
 mod record;

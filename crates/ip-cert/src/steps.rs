@@ -1,6 +1,6 @@
 //! A run of certificate steps as text. Each method writes the step of its name and checks nothing.
 
-use std::fmt::{Arguments, Write};
+use std::fmt::{Arguments, Display, Write};
 
 use ip_model::{Integer, Rational};
 
@@ -104,6 +104,12 @@ impl Steps {
         append(&mut self.text, head);
         self.text.push(' ');
         value.append_to(&mut self.text);
+        self.text.push('\n');
+    }
+
+    fn with_words(&mut self, head: Arguments<'_>, words: impl IntoIterator<Item = impl Display>) {
+        append(&mut self.text, head);
+        words.into_iter().for_each(|word| append(&mut self.text, format_args!(" {word}")));
         self.text.push('\n');
     }
 
@@ -233,6 +239,16 @@ impl Steps {
         self.line(format_args!("drop {tree}"));
     }
 
+    /// Makes a symmetry of the model, from each column that it moves with that column's image.
+    pub fn symmetry(&mut self, number: usize, moves: impl IntoIterator<Item = [Quantity; 2]>) {
+        self.with_words(format_args!("symmetry {number}"), moves.into_iter().flatten());
+    }
+
+    /// States that the box's image under the product of these symmetries lies in earlier cases.
+    pub fn image(&mut self, symmetries: impl IntoIterator<Item = usize>) {
+        self.with_words(format_args!("image"), symmetries);
+    }
+
     /// Lists the identity, modulo `modulus`, for the next table.
     pub fn congruence(&mut self, modulus: impl Number) {
         self.with_number(format_args!("congruence"), modulus);
@@ -240,11 +256,7 @@ impl Steps {
 
     /// Makes a table from the identity and the listed congruences.
     pub fn table(&mut self, table: usize, order: impl IntoIterator<Item = Quantity>) {
-        append(&mut self.text, format_args!("table {table}"));
-        for quantity in order {
-            append(&mut self.text, format_args!(" {quantity}"));
-        }
-        self.text.push('\n');
+        self.with_words(format_args!("table {table}"), order);
     }
 
     /// States that no route of the table fits the box.

@@ -77,6 +77,7 @@ impl<'a> Workspace<'_, 'a> {
         let undo = Undo {
             column_count: self.columns.len(),
             places: kept_columns,
+            families: Vec::new(),
             formulas: self.formulas,
             objective_scale,
             objective_shift: self.objective_shift,

@@ -10,6 +10,7 @@ mod extraction;
 mod implied_free;
 mod lineality;
 mod parallel;
+mod patterns;
 mod probing;
 mod reduction;
 mod reformulate;
@@ -18,6 +19,7 @@ mod substitution;
 mod workspace;
 
 pub use domain::{Change, Contradiction, Domain, Reason, Side};
+pub use patterns::decompose;
 pub use reduction::{Context, Preserve, Presolved, Reduction, Undo, WitnessExcluded};
 pub use reformulate::{Shape, reformulate};
 

@@ -6,6 +6,8 @@ use ip_cert::{Proof, Quantity};
 use ip_model::{Model, Rational};
 use ip_simplex::Stop;
 
+use crate::patterns::Family;
+
 /// Which solutions a reduction must keep.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -99,6 +101,8 @@ pub struct Undo {
     pub(crate) column_count: usize,
     /// Where each reduced column's value goes. Places from `column_count` on are temporary.
     pub(crate) places: Vec<usize>,
+    /// Blocks whose columns are set by counts of patterns.
+    pub(crate) families: Vec<Family>,
     /// Evaluated last to first.
     pub(crate) formulas: Vec<Formula>,
     pub(crate) objective_scale: Rational,
@@ -111,6 +115,7 @@ impl Undo {
         Self {
             column_count,
             places: (0..column_count).collect(),
+            families: Vec::new(),
             formulas: Vec::new(),
             objective_scale: Rational::ONE,
             objective_shift: Rational::ZERO,
@@ -122,6 +127,7 @@ impl Undo {
         let size = self.places.iter().map(|place| place + 1).fold(self.column_count, usize::max);
         let mut expanded = vec![Rational::ZERO; size];
         self.places.iter().zip(values).for_each(|(&place, value)| expanded[place] = value.clone());
+        self.families.iter().for_each(|family| family.deal(&mut expanded));
         for formula in self.formulas.iter().rev() {
             let terms = formula.terms.iter().map(|(other, factor)| (factor, &expanded[*other]));
             let one = Rational::ONE;

@@ -214,6 +214,11 @@ impl<'a> Problem<'a> {
         Some((self.shared.cutoff()? - &self.shift) / &self.scale)
     }
 
+    /// Sets the certificate's identity to the one that ties this problem's objective to `z`.
+    pub fn state_link(&self, steps: &mut Steps) {
+        steps.combine(self.link.iter().cloned());
+    }
+
     /// Gives the certificate's root the cutoff, and returns it. No other piece may be half written.
     pub fn certify_cutoff(&self) -> Option<Rational> {
         let cutoff = self.cutoff()?;
@@ -222,7 +227,7 @@ impl<'a> Problem<'a> {
             let mut logged = lock(&self.logged_cutoff);
             if logged.as_ref().is_none_or(|logged| *logged > cutoff) {
                 let mut steps = Steps::default();
-                steps.combine(self.link.iter().cloned());
+                self.state_link(&mut steps);
                 steps.bound(proof.objective, Relation::Below, &cutoff);
                 proof.append(&mut steps);
                 *logged = Some(cutoff.clone());
@@ -305,7 +310,7 @@ impl<'a> Problem<'a> {
             && let Some(top) = &self.shared.proof
         {
             let mut steps = Steps::default();
-            steps.combine(self.link.iter().cloned());
+            self.state_link(&mut steps);
             steps.bound(top.objective, Relation::AtLeast, self.z(&self.rounded(bound)));
             proof.append(&mut steps);
         }

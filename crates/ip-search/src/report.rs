@@ -50,6 +50,20 @@ pub enum Limit {
     Solutions,
 }
 
+impl Limit {
+    /// Its word in JSON and in Python.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Time => "time",
+            Self::Nodes => "nodes",
+            Self::Memory => "memory",
+            Self::Gap => "gap",
+            Self::Cancelled => "interrupt",
+            Self::Solutions => "solutions",
+        }
+    }
+}
+
 impl fmt::Display for Limit {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
@@ -162,6 +176,8 @@ pub enum Argument {
     },
     /// Dynamic programming over the undominated fillings of one row.
     Knapsack,
+    /// The LP tree on the listed solutions of each block of rows.
+    Patterns,
 }
 
 impl fmt::Display for Argument {
@@ -190,6 +206,7 @@ impl fmt::Display for Argument {
             Self::Ray => write!(out, "a solution and an improving ray"),
             Self::Enumeration { rank } => write!(out, "enumeration in a lattice of rank {rank}"),
             Self::Knapsack => write!(out, "dynamic programming on a knapsack"),
+            Self::Patterns => write!(out, "an LP tree on the patterns of the model's blocks"),
         }
     }
 }

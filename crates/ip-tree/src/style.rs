@@ -35,6 +35,16 @@ impl Style {
         !matches!(self, Self::Bare | Self::Listing)
     }
 
+    /// Whether it has cuts, learned conflicts and new starts after fixing.
+    pub(crate) fn strengthens(self) -> bool {
+        !matches!(self, Self::Bare | Self::Lattice(_))
+    }
+
+    /// Whether a node may take more than its LP: strong branching and group bounds.
+    pub(crate) fn looks_ahead(self) -> bool {
+        self != Self::Bare
+    }
+
     pub(crate) fn is_lattice(self) -> bool {
         matches!(self, Self::Lattice(_))
     }

@@ -39,7 +39,7 @@ pub(crate) fn run(arguments: &Sweep, started: Instant) -> Result<(), Failure> {
     let drawn = plot.map_or(Ok(()), |file| file.write_text(&draw()?));
     let printed = if common.json {
         let points: Vec<_> = points.iter().map(to_json).collect();
-        let limit = limit.map(text::limit_key);
+        let limit = limit.map(ipdual::Limit::key);
         terminal::print_json(&json!({ "row": arguments.row, "limit": limit, "points": points }))
     } else {
         terminal::print(&to_text(&points, &arguments.row, limit))

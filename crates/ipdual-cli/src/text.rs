@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use ipdual::number::{self, Abs};
-use ipdual::{Limit, Logic, Model, Rational, Violation};
+use ipdual::{Logic, Model, Rational, Violation};
 use serde_json::Value;
 
 /// The most characters of an exact number that still fit on a line with its words.
@@ -139,19 +139,6 @@ pub(crate) fn gap(objective: &Rational, bound: &Rational) -> Option<String> {
 /// `count` and `noun`, which takes an s in the plural.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A limit's name in JSON.
-pub(crate) fn limit_key(limit: Limit) -> &'static str {
-    match limit {
-        Limit::Time => "time",
-        Limit::Nodes => "nodes",
-        Limit::Memory => "memory",
-        Limit::Gap => "gap",
-        Limit::Solutions => "solutions",
-        Limit::Cancelled => "interrupt",
-        _ => "other",
-    }
 }
 
 /// Indented lines with their cells in columns. A very long cell does not widen its column.

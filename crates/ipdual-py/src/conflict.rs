@@ -7,7 +7,6 @@ use pyo3::types::PyDict;
 use crate::numbers::{Object, Style};
 use crate::options::Request;
 use crate::problem::Problem;
-use crate::report::limit_key;
 use crate::{errors, host};
 
 /// A conflict in `form`, or `None` if it has a solution.
@@ -45,7 +44,7 @@ pub(crate) fn explain<'py>(
     let (out, miss) = (PyDict::new(py), conflict.miss.as_ref());
     out.set_item("members", conflict.requirements.iter().filter_map(member).collect::<Vec<_>>())?;
     out.set_item("logic", logic)?;
-    out.set_item("limit", conflict.limit.map(limit_key))?;
+    out.set_item("limit", conflict.limit.map(ipdual::Limit::key))?;
     out.set_item("miss", Style::Exact.maybe(py, miss.map(|miss| &miss.total))?)?;
     out.set_item("least_miss", miss.is_some_and(|miss| miss.is_least))?;
     Ok(Some(out))

@@ -16,7 +16,6 @@ use crate::host::{self, Caller};
 use crate::numbers::{Object, Style};
 use crate::options::Request;
 use crate::problem::Problem;
-use crate::report::limit_key;
 
 const BATCH_INTERVAL: Duration = Duration::from_millis(1);
 
@@ -86,7 +85,7 @@ pub(crate) fn list_solutions<'py>(
     let (status, limit) = match listing.ending {
         Ending::Complete => ("complete", None),
         Ending::Unbounded => ("unbounded", None),
-        Ending::Limit(limit) => ("limit", Some(limit_key(limit))),
+        Ending::Limit(limit) => ("limit", Some(limit.key())),
         _ => ("limit", Some("other")),
     };
     let out = PyDict::new(form.py());

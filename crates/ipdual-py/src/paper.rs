@@ -15,7 +15,7 @@ use crate::numbers::Style::Exact;
 use crate::numbers::{Object, all_finite, to_int};
 use crate::options::Request;
 use crate::problem::Problem;
-use crate::report::{limit_key, status_key};
+use crate::report::status_key;
 use crate::{errors, host};
 
 type Fields<'py> = Bound<'py, PyDict>;
@@ -185,7 +185,7 @@ pub(crate) fn sweep<'py>(
         rows.push(row);
     }
     out.set_item("points", rows)?;
-    out.set_item("limit", limit.map(limit_key))?;
+    out.set_item("limit", limit.map(ipdual::Limit::key))?;
     Ok(out)
 }
 

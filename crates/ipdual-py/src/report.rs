@@ -19,19 +19,6 @@ pub(crate) struct Answer {
     pub(crate) warnings: Vec<String>,
 }
 
-/// The words of the program's JSON.
-pub(crate) fn limit_key(limit: Limit) -> &'static str {
-    match limit {
-        Limit::Time => "time",
-        Limit::Nodes => "nodes",
-        Limit::Memory => "memory",
-        Limit::Gap => "gap",
-        Limit::Solutions => "solutions",
-        Limit::Cancelled => "interrupt",
-        _ => "other",
-    }
-}
-
 pub(crate) fn status_key(outcome: &Outcome) -> &'static str {
     match outcome {
         Outcome::Optimal(_) => "optimal",
@@ -58,7 +45,7 @@ impl Answer {
         let Self { report, bound, prices, .. } = self;
         let (best, out) = (report.outcome.solution(), PyDict::new(py));
         let (limit, ray) = match &report.outcome {
-            Outcome::Limit { limit, .. } => (Some(limit_key(*limit)), None),
+            Outcome::Limit { limit, .. } => (Some(limit.key()), None),
             Outcome::Unbounded { ray, .. } => (None, Some(style.list(py, ray)?)),
             _ => (None, None),
         };

@@ -20,10 +20,9 @@ use crate::frontier::drain;
 const MOST_SURROGATES: usize = 16;
 /// The work before tables are first considered again. Later stretches double the total.
 const FIRST_STRETCH: u64 = 100_000;
-/// The work of a node for each surrogate, of checking a route, and of a cell of a table.
+/// The work of a node for each surrogate, and of checking a route.
 const NODE_WORK: u64 = 15;
 const ROUTE_WORK: u64 = 400;
-const CELL_WORK: u64 = 2;
 /// No surrogate here has the objective, so any value serves.
 const NO_THRESHOLD: Integer = Integer::ZERO;
 
@@ -111,7 +110,7 @@ impl<'a> GroupListing<'a> {
         };
         let form = Form::new(&model, &basis, &stop).map_err(|_| Turn::GaveUp)?;
         self.order = form.group().order();
-        self.work += 2000 * (model.nonzeros() + model.rows().len().pow(2)) as u64;
+        self.work += super::set_up_work(&model);
         match Space::new(form, &stop) {
             Ok(space) => State::new(space).ok_or(Turn::GaveUp),
             Err(Unfit::Unsuited) => Err(Turn::GaveUp),
@@ -123,8 +122,7 @@ impl<'a> GroupListing<'a> {
     fn tabulate(&mut self, state: &mut State) {
         let (shared, State { space, surrogates, is_tabled, .. }) =
             (self.problem.shared, &mut *state);
-        let cells = (surrogates.len() * space.levels.len().min(40)) as u64;
-        let work = space.packing.order().saturating_mul(CELL_WORK * cells);
+        let work = space.table_work().saturating_mul(surrogates.len() as u64);
         if *is_tabled || work > self.work {
             return;
         }

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use ip_cert::{Relation, Steps};
 use ip_lagrangian::Form;
-use ip_model::Integer;
+use ip_model::{Integer, Model};
 use ip_search::saved::Snapshot;
 use ip_search::{Argument, Divisible, Problem, Search, Turn, proved_by};
 use ip_simplex::Outcome;
@@ -28,6 +28,11 @@ pub(crate) use listing::GroupListing;
 use crate::route_proof::{combine, refute_by_congruences};
 use enumeration::{Enumeration, Standing};
 use space::{Space, Unfit};
+
+/// About the work of a model's basis and its Smith form.
+pub(crate) fn set_up_work(model: &Model) -> u64 {
+    2000 * (model.nonzeros() + model.rows().len().pow(2)) as u64
+}
 
 pub(crate) struct GroupSearch<'a> {
     problem: Arc<Problem<'a>>,

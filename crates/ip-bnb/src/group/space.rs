@@ -67,6 +67,11 @@ pub(super) enum Unfit {
 }
 
 impl Space {
+    /// About the work of one surrogate's dense tables: two units for each cell of each level.
+    pub(super) fn table_work(&self) -> u64 {
+        self.packing.order().saturating_mul(2 * self.levels.len().min(40) as u64)
+    }
+
     pub(super) fn new(form: Form, stop: Stop<'_>) -> Result<Self, Unfit> {
         let variables = form.non_basics();
         let costs = form

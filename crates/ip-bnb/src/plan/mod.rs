@@ -9,6 +9,7 @@ use ip_search::{Method, Problem};
 use serde::{Deserialize, Serialize};
 
 use crate::dense::Directions;
+use crate::group::set_up_work;
 use crate::lattice::{Fit, survey_work};
 use crate::measures::{coordinates, is_confined, width};
 use class::{Class, LARGEST_MODULAR_SYSTEM, TINY_LATTICE};
@@ -28,6 +29,8 @@ const GROUP_HEAD_START: f64 = 1e8;
 /// A leader that works up from the bound finds no solution until it ends. So after this much of its
 /// work the tree starts, however small its share is.
 const FIRST_SOLUTION_DELAY: f64 = 1e7;
+/// The share of the tree on patterns, which most models end at once by having no blocks.
+const PATTERN_SHARE: f64 = 0.5;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Kind {
@@ -41,6 +44,7 @@ pub(crate) enum Kind {
     /// The dense tree in one pass, once the leader has found the optimum and given up its turns.
     Prover(Directions),
     Tree,
+    Patterns,
 }
 
 const LATTICE: Kind = Kind::Lattice(Fit::Optimum);
@@ -133,6 +137,9 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Allotment> {
         }
         _ => vec![(Kind::Tree, 1.0)],
     };
+    if method == Method::Auto && shares[0].0 == Kind::Tree {
+        shares.push((Kind::Patterns, PATTERN_SHARE));
+    }
     if let Some(share) = wide_share(model).filter(|_| !goal.is_all()) {
         if shares.iter().all(|&(kind, _)| kind != LATTICE) {
             shares.push((LATTICE, share));
@@ -142,7 +149,7 @@ pub(crate) fn plan(problem: &Problem<'_>) -> Vec<Allotment> {
     shares.retain(|(kind, _)| match kind {
         Kind::Lattice(_) => coordinates(model) <= LARGEST_LATTICE,
         // These drop a solution wherever they know of one that is as good.
-        Kind::Dual | Kind::Knapsack => !goal.is_listing(),
+        Kind::Dual | Kind::Knapsack | Kind::Patterns => !goal.is_listing(),
         _ => true,
     });
     let leader = shares[0].0;
@@ -187,13 +194,12 @@ fn wide_share(model: &Model) -> Option<f64> {
 /// About what it takes to set a search up, as measured.
 fn starting_work(model: &Model, kind: Kind) -> f64 {
     match kind {
-        Kind::Dual | Kind::Group | Kind::GroupListing => {
-            1e6 + 2000.0 * (model.nonzeros() + model.rows().len().pow(2)) as f64
-        }
+        Kind::Dual | Kind::Group | Kind::GroupListing => 1e6 + set_up_work(model) as f64,
         Kind::Knapsack | DENSE_COLUMNS => 2e6 + 2000.0 * model.nonzeros() as f64,
         Kind::Boxed | DENSE_LATTICE | LATTICE => 2e6 + 30.0 * (coordinates(model) as f64).powi(3),
         // A survey pays its own way, once it is owed a part of that.
         Kind::Lattice(Fit::Region) => survey_work(model) as f64 / 4.0,
+        Kind::Patterns => 1e8 + 1e3 * model.nonzeros() as f64,
         Kind::Prover(_) => f64::INFINITY,
         Kind::Tree => 5e6 + 1e4 * model.nonzeros() as f64,
     }

@@ -14,6 +14,7 @@ use crate::dual::DualSearch;
 use crate::group::{GroupListing, GroupSearch};
 use crate::knapsack::KnapsackSearch;
 use crate::lattice::LatticeSearch;
+use crate::patterns::PatternSearch;
 use crate::plan::{Allotment, Kind, is_tiny};
 
 pub(crate) struct Entrant<'a> {
@@ -51,6 +52,7 @@ impl<'a> Entrant<'a> {
             Kind::GroupListing => Box::new(GroupListing::new(problem)),
             Kind::Knapsack => Box::new(KnapsackSearch::new(problem)),
             Kind::Lattice(fit) => Box::new(LatticeSearch::new(problem, fit)),
+            Kind::Patterns => Box::new(PatternSearch::new(problem)),
             Kind::Prover(directions) => {
                 Box::new(DenseSearch::new(problem, directions).in_one_pass())
             }
@@ -89,6 +91,7 @@ impl<'a> Entrant<'a> {
             Kind::Lattice(fit) => {
                 Box::new(LatticeSearch::restore((first.clone(), problem), fit, snapshot)?)
             }
+            Kind::Patterns => Box::new(PatternSearch::restore((first.clone(), problem), snapshot)?),
             Kind::Dual | Kind::GroupListing | Kind::Knapsack => return None,
         };
         (!first.shared.should_stop()).then(|| (self.search, self.dormant) = (search, None))

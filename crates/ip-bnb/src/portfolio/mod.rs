@@ -37,10 +37,11 @@ pub(crate) enum Cast<'c> {
 
 /// Presolves and searches. The argument is there if nothing better than the incumbent is left.
 pub(crate) fn run<'a>(shared: &'a Shared<'a>, cast: Cast<'a>) -> Option<Argument> {
-    match open(shared, cast) {
-        Ok(rota) => rota.run(None),
-        Err(argument) => argument,
+    let argument = open(shared, cast).map_or_else(|argument| argument, |rota| rota.run(None));
+    if argument.is_none() && matches!(cast, Cast::Dual(..)) && shared.halt_reason().is_none() {
+        shared.halt(Halt::Unsuited);
     }
+    argument
 }
 
 /// Presolves, and lines up the searches. If none is needed, the error is what [`run`] returns.

@@ -9,7 +9,6 @@ use ip_search::{Argument, Halt, Problem, SavedProblem, Shared, Turn};
 use serde::{Deserialize, Serialize};
 
 use super::entrant::{Entrant, SavedEntrant};
-use crate::plan::Kind;
 
 const FIRST_TURN: f64 = 2e6;
 const LONGEST_TURN: f64 = 1e10;
@@ -68,7 +67,6 @@ impl<'a> Rota<'a> {
     /// Searches to the end. The argument is there if nothing better than the incumbent is left.
     pub(crate) fn run(mut self, mut keeper: Option<&mut dyn Keeper>) -> Option<Argument> {
         let (shared, mut argument) = (self.shared(), None);
-        let is_dual_alone = matches!(self.entrants[..], [Entrant { kind: Kind::Dual, .. }]);
         while argument.is_none() && !self.entrants.is_empty() {
             let is_stopping = shared.should_stop();
             keeper.iter_mut().for_each(|keeper| keeper.keep(&self));
@@ -76,9 +74,6 @@ impl<'a> Rota<'a> {
                 break;
             }
             argument = self.step(keeper.as_ref().map_or(f64::INFINITY, |keeper| keeper.stretch()));
-        }
-        if self.entrants.is_empty() && is_dual_alone {
-            shared.halt(Halt::Unsuited);
         }
         self.entrants.into_iter().fold(argument, |argument, it| argument.or(it.retire(shared)))
     }

@@ -6,13 +6,22 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::domain::{Domain, Gains, Mark};
+use super::domain::{Bound, Domain, End, Gains, Mark};
 use super::meter::Charge;
 use super::{Outcome, require};
 
+/// The branch that made a case.
+#[derive(Clone)]
+pub(super) struct Decision {
+    /// The bound of the branch's upper side, and whether the case is that side.
+    pub(super) upper: (End, Bound),
+    pub(super) is_upper: bool,
+}
+
 struct Link {
+    decision: Option<Decision>,
     parent: Option<Rc<Link>>,
     depth: usize,
     gains: Gains,
@@ -33,6 +42,8 @@ pub(super) struct Cases {
     /// The tree and the last link of each open case.
     open: FxHashMap<usize, (usize, Rc<Link>)>,
     trees: FxHashMap<usize, BTreeSet<usize>>,
+    /// The trees that keep just one solution of each orbit.
+    symmetric: FxHashSet<usize>,
     /// The links whose bounds are in the box, each with the state before it.
     path: Vec<(Rc<Link>, Mark)>,
     /// The current case, its tree, and the state before its own bounds; `None` is the root.
@@ -40,31 +51,36 @@ pub(super) struct Cases {
 }
 
 impl Cases {
-    /// Opens a case with `gains` below the end of the path.
+    /// Opens a case below the end of the path. The top of a tree has no `decision`.
     pub(super) fn open(
         &mut self,
         case: usize,
         tree: usize,
-        gains: Gains,
+        decision: Option<Decision>,
         domain: &Domain,
     ) -> Outcome {
         let taken = case == 0 || self.open.contains_key(&case) || self.trees.contains_key(&case);
         require(!taken, "the number of a new case is in use")?;
         self.trees.entry(tree).or_default().insert(case);
-        self.open.insert(case, (tree, self.link(gains, domain)));
+        let side = decision.clone().map(|Decision { upper: (end, bound), is_upper }| {
+            if is_upper { (end, bound) } else { (end.opposite(), bound.negation()) }
+        });
+        self.open.insert(case, (tree, self.link(decision, Some(Vec::from_iter(side)), domain)));
         Ok(())
     }
 
-    fn link(&self, gains: Gains, domain: &Domain) -> Rc<Link> {
+    fn link(&self, decision: Option<Decision>, gains: Gains, domain: &Domain) -> Rc<Link> {
         let parent = self.path.last().map(|(link, _)| link.clone());
-        let _charge = domain.charge_for(gains.iter().flatten());
-        Rc::new(Link { parent, depth: self.path.len(), gains, _charge })
+        let _charge =
+            domain.charge_for(gains.iter().flatten().chain(decision.iter().map(|it| &it.upper)));
+        Rc::new(Link { decision, parent, depth: self.path.len(), gains, _charge })
     }
 
     /// Makes the root current, and keeps what was proved in the case that was.
     pub(super) fn leave(&mut self, domain: &Domain) {
         if let Some((case, tree, mark)) = self.current.take() {
-            let link = self.link(domain.gains(mark), domain);
+            let decision = self.open.get(&case).and_then(|(_, link)| link.decision.clone());
+            let link = self.link(decision, domain.gains(mark), domain);
             self.open.insert(case, (tree, link.clone()));
             self.path.push((link, mark));
         }
@@ -100,6 +116,19 @@ impl Cases {
         Ok(())
     }
 
+    /// The branches that led to the current case, the latest first, for an argument by symmetry.
+    pub(super) fn use_decisions(&mut self) -> Outcome<impl Iterator<Item = &Decision>> {
+        let (case, tree, _) = self.current.ok_or("the root has no earlier case")?;
+        self.symmetric.insert(tree);
+        let last = self.open.get(&case).map(|(_, link)| link);
+        let chain = std::iter::successors(last, |link| link.parent.as_ref());
+        Ok(chain.filter_map(|link| link.decision.as_ref()))
+    }
+
+    pub(super) fn is_symmetric(&self, tree: usize) -> bool {
+        self.symmetric.contains(&tree)
+    }
+
     /// The latest state of the box that a move between cases may go back to.
     pub(super) fn last_mark(&self) -> Mark {
         self.current.map(|it| it.2).or(self.path.last().map(|it| it.1)).unwrap_or_default()
@@ -112,6 +141,7 @@ impl Cases {
         domain: &mut Domain,
         test: Option<&dyn Fn(&Domain) -> bool>,
     ) -> Outcome {
+        self.symmetric.remove(&tree);
         for case in self.trees.remove(&tree).ok_or("there is no such tree")? {
             if let Some(test) = test {
                 self.enter(case, domain)?;

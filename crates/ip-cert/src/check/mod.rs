@@ -12,6 +12,7 @@ pub(crate) mod meter;
 mod points;
 mod proof;
 pub(crate) mod quantities;
+mod symmetry;
 mod table;
 
 use std::borrow::Cow;

@@ -143,6 +143,7 @@ impl<'m> Restatement<'m> {
             places: (column_count..column_count + rank)
                 .chain(self.continuous.iter().copied())
                 .collect(),
+            families: Vec::new(),
             formulas,
             objective_scale: Rational::ONE / scale,
             objective_shift: dot(&self.costs, &self.origin).into(),

@@ -141,10 +141,10 @@ impl Worker<'_> {
         let opening = if self.style == Style::Neighbourhood { PART_OPENING } else { OPENING };
         let earned =
             effort.nodes / 2 + (opening * (effort.nodes / nodes).max(20_000)).min(LARGEST_OPENING);
-        let work = if self.style == Style::Bare {
-            0
-        } else {
+        let work = if self.style.looks_ahead() {
             earned.saturating_sub(effort.strong_branching)
+        } else {
+            0
         };
         let allowed =
             StrongBranching { work, iterations: (2 * effort.iterations / nodes).clamp(15, 200) };
@@ -190,9 +190,8 @@ impl Worker<'_> {
             effort.nodes / 50 + 2 * effort.group_closures * effort.nodes / effort.node_count.max(1);
         let is_wanted =
             relaxation.problem().shared.options.cuts.group && effort.group_bounds < earned;
-        let has_room = relaxation.threshold().is_finite()
-            && node.branch.is_some()
-            && self.style != Style::Bare;
+        let has_room =
+            relaxation.threshold().is_finite() && node.branch.is_some() && self.style.looks_ahead();
         let farthest = fractional
             .iter()
             .max_by(|a, b| (a.1 - a.1.round()).abs().total_cmp(&(b.1 - b.1.round()).abs()));

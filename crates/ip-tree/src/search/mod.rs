@@ -131,8 +131,7 @@ impl<'a> Tree<'a> {
         self.work += relaxation.work();
         result?;
         Rational::try_from(bound).iter().for_each(|bound| self.problem.certify_bound(bound));
-        let may_restart = !self.style.is_lattice() && self.style != Style::Bare;
-        if may_restart && relaxation.fixed_share() >= RESTART_SHARE {
+        if self.style.strengthens() && relaxation.fixed_share() >= RESTART_SHARE {
             return self.restart(&relaxation, None);
         }
         let top = self.problem.proof.as_ref().map_or(Case::ROOT, |proof| proof.new_case());
@@ -152,10 +151,9 @@ impl<'a> Tree<'a> {
         };
         let queue = Queue::default();
         queue.give([node], &self.problem);
-        // Orbital fixing keeps one optimum of several, which suits no certificate and no listing.
-        let may_use_symmetry = self.style == Style::General
-            && self.problem.proof.is_none()
-            && !self.problem.shared.goal.is_listing();
+        // Orbital fixing keeps one optimum of several, which suits no listing.
+        let may_use_symmetry =
+            self.style == Style::General && !self.problem.shared.goal.is_listing();
         let symmetry = may_use_symmetry.then(|| Symmetry::detect(&mut relaxation)).flatten();
         let root_work = relaxation.work();
         let workers = vec![Worker::new(relaxation, heuristics, self.style, symmetry.map(Arc::new))];
@@ -250,7 +248,8 @@ impl<'a> Tree<'a> {
         // Branching never tells continuous columns apart, so their symmetry can hold a bound for ever.
         let is_stuck =
             || queue.bound() <= branching.root_bound + 1e-6 * (1.0 + branching.root_bound.abs());
-        let symmetry = workers[0].symmetry.clone();
+        // A certificate has no step for the rows that break it.
+        let symmetry = workers[0].symmetry.clone().filter(|_| self.problem.proof.is_none());
         let symmetry =
             symmetry.filter(|it| is_long && it.moves_continuous(&self.problem.model) && is_stuck());
         // The tree so far is lost, so it must be a small part of what is to come.
@@ -329,7 +328,10 @@ impl Search for Tree<'_> {
         if let Some(proof) = &self.problem.proof {
             let mut steps = Steps::default();
             match &bound {
-                Some(bound) => steps.gather(top, proof.objective, bound),
+                Some(bound) => {
+                    self.problem.state_link(&mut steps);
+                    steps.gather(top, proof.objective, bound);
+                }
                 None => steps.drop(top),
             }
             proof.append(&mut steps);

@@ -11,6 +11,8 @@ use ip_search::PackedBasis;
 /// The bounds that one node added to its parent's, shared by all the nodes below it.
 pub(super) struct Link {
     pub(super) parent: Option<Arc<Link>>,
+    /// The branch that made that node. The root may have come to imply it, so `changes` may lack it.
+    pub(super) decision: Option<Change>,
     pub(super) changes: Box<[(Change, Reason)]>,
     /// The number of links above this one.
     pub(super) depth: usize,
@@ -55,6 +57,10 @@ pub(super) struct Node {
 impl Node {
     pub(super) fn depth(&self) -> usize {
         self.parent.as_ref().map_or(0, |link| link.depth + 1)
+    }
+
+    pub(super) fn decision(&self) -> Option<Change> {
+        self.branch.map(|branch| branch.change)
     }
 
     /// A generous count of the memory that keeping it open takes.

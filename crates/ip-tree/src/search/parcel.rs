@@ -29,9 +29,9 @@ impl From<SavedChange> for Change {
     }
 }
 
-/// The place of its parent, which comes before it, and its changes.
+/// The place of its parent, which comes before it, its decision and its changes.
 #[derive(Serialize, Deserialize)]
-struct SavedLink(Option<usize>, Vec<(SavedChange, Reason)>);
+struct SavedLink(Option<usize>, Option<SavedChange>, Vec<(SavedChange, Reason)>);
 
 #[derive(Serialize, Deserialize)]
 struct SavedNode {
@@ -63,7 +63,8 @@ impl<'p> Packer<'p> {
         for link in missing.into_iter().rev() {
             let changes = link.changes.iter().map(|&(change, reason)| (change.into(), reason));
             self.link_places.insert(Arc::as_ptr(link), self.links.len());
-            let saved = SavedLink(parent.replace(self.links.len()), changes.collect());
+            let decision = link.decision.map(Into::into);
+            let saved = SavedLink(parent.replace(self.links.len()), decision, changes.collect());
             self.links.push(saved);
         }
         parent
@@ -103,11 +104,11 @@ fn unpack(parcel: &[u8]) -> Option<Vec<Node>> {
         place.map_or(Some(None), |place| links.get(place).cloned().map(Some))
     };
     let mut links: Vec<Arc<Link>> = Vec::new();
-    for SavedLink(parent, changes) in saved_links {
+    for SavedLink(parent, decision, changes) in saved_links {
         let parent = find(&links, parent)?;
         let changes = changes.into_iter().map(|(change, reason)| (change.into(), reason)).collect();
         let depth = parent.as_ref().map_or(0, |parent| parent.depth + 1);
-        links.push(Arc::new(Link { parent, changes, depth }));
+        links.push(Arc::new(Link { parent, decision: decision.map(Into::into), changes, depth }));
     }
     let branch = |(change, distance, objective): (SavedChange, _, _)| Branch {
         change: change.into(),

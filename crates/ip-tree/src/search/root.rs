@@ -73,7 +73,7 @@ impl<'r, 'a> Root<'r, 'a> {
         costs: &'r Pseudocosts,
     ) -> Self {
         let mut relaxation = Relaxation::new(problem.clone());
-        if style.is_lattice() || style == Style::Bare {
+        if !style.strengthens() {
             relaxation.stop_learning();
         }
         Self {
@@ -102,7 +102,7 @@ impl<'r, 'a> Root<'r, 'a> {
             self.heuristics.before_lp(&mut self.relaxation, self.costs);
         }
         pool.install_all(&mut self.relaxation);
-        if !self.solve()? || self.style.is_lattice() || self.style == Style::Bare {
+        if !self.solve()? || !self.style.strengthens() {
             return Ok(());
         }
         if care == Care::Quick && self.relaxation.formulation().cut_count() == 0 {

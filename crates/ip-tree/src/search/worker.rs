@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering;
 
 use ip_cert::Case;
 use ip_model::{Bounds, ColumnId};
+use ip_presolve::Change;
 use ip_search::PackedBasis;
 use serde::{Deserialize, Serialize};
 
@@ -138,10 +139,7 @@ impl<'a> Worker<'a> {
         self.relaxation.log(|_, steps| steps.case(node.case));
         let is_reachable = self.go_to(node.parent.as_ref()).is_ok();
         // Symmetry may rightly exclude the witness, so it is left out of this test.
-        let orbital = self.symmetry.as_ref().filter(|_| is_reachable).map(|symmetry| {
-            symmetry.orbital_fixings(&mut self.relaxation, node.branch.map(|branch| branch.change))
-        });
-        let orbital = orbital.unwrap_or_default();
+        let orbital = if is_reachable { self.orbital_fixings(&node) } else { Vec::new() };
         let had_witness = is_reachable
             && self.holds_witness(&node)
             && self.relaxation.is_witness_within(&orbital);
@@ -179,6 +177,15 @@ impl<'a> Worker<'a> {
         self.relaxation.flush();
     }
 
+    /// The path must lead to `node`. Branches that floats cannot hold are not on it, and rule symmetry out.
+    fn orbital_fixings(&mut self, node: &Node) -> Vec<Change> {
+        let Some(symmetry) = self.symmetry.as_ref().filter(|_| node.exact_bounds.is_empty()) else {
+            return Vec::new();
+        };
+        let earlier = self.path.iter().filter_map(|(link, _)| link.decision);
+        symmetry.orbital_fixings(&mut self.relaxation, earlier.chain(node.decision()))
+    }
+
     /// The children of `node`, the more promising last.
     fn branch(&mut self, node: Node, candidate: Candidate, estimate: f64) -> [Node; 2] {
         let Candidate { column, value, gains } = candidate;
@@ -209,7 +216,8 @@ impl<'a> Worker<'a> {
     /// The two children of `node`, as yet without their branches.
     fn split(&mut self, node: Node, column: ColumnId, floor: impl ip_cert::Number) -> [Node; 2] {
         let changes = self.relaxation.domain().deductions_since(self.mark()).collect();
-        let link = Arc::new(Link { depth: node.depth(), parent: node.parent, changes });
+        let (depth, decision) = (node.depth(), node.decision());
+        let link = Arc::new(Link { depth, decision, parent: node.parent, changes });
         self.path.push((link.clone(), self.relaxation.domain().mark()));
         let basis = Arc::new(PackedBasis::new(&self.relaxation.simplex().basis()));
         self.loaded = Some(basis.clone());
@@ -275,7 +283,7 @@ impl<'a> Worker<'a> {
     fn holds_witness(&self, node: &Node) -> bool {
         let Some(witness) = self.relaxation.problem().witness() else { return false };
         self.relaxation.holds_witness()
-            && self.relaxation.is_witness_within(node.branch.map(|branch| branch.change).as_slice())
+            && self.relaxation.is_witness_within(node.decision().as_slice())
             && node.exact_bounds.iter().all(|(column, bounds)| bounds.contains(&witness[column.0]))
     }
 }

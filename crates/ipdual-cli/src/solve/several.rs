@@ -186,7 +186,7 @@ impl Several {
     ) -> String {
         let mut object = json!({ "status": self.status });
         if let Ending::Limit(limit) = self.ending {
-            object["limit"] = text::limit_key(limit).into();
+            object["limit"] = limit.key().into();
         }
         object["count"] = self.count.into();
         object["complete"] = (self.ending == Ending::Complete).into();

@@ -39,7 +39,7 @@ impl Summary {
         let solution = outcome.solution();
         let mut object = json!({ "status": status(outcome) });
         if let Outcome::Limit { limit, .. } = outcome {
-            object["limit"] = text::limit_key(*limit).into();
+            object["limit"] = limit.key().into();
         }
         // An unbounded model has no objective to report; its values only show that it is feasible.
         let is_bounded = !matches!(outcome, Outcome::Unbounded { .. });

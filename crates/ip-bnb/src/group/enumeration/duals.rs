@@ -70,7 +70,7 @@ impl Enumeration {
     /// The work of one shortest route, with the exact arithmetic around it.
     fn route_work(&self) -> u64 {
         let size = self.space.levels.len() * self.space.form.rows().len();
-        (self.dense_work() / 4).saturating_add(30_000 + 1000 * size as u64)
+        (self.space.table_work() / 4).saturating_add(30_000 + 1000 * size as u64)
     }
 
     /// Solves the next dual, if it is due.

@@ -13,9 +13,8 @@ use super::Enumeration;
 use crate::group::surrogate::{Layout, Surrogate, Tables, Weights};
 use crate::route_proof::BrokenRow;
 
-/// The work of one unit of a sparse table's width, and of one cell and level of a dense one.
+/// The work of one unit of a sparse table's width.
 const WIDTH_WORK: u64 = 400;
-const CELL_WORK: u64 = 2;
 /// Tables are made for this many times the current gap.
 const THRESHOLD_HEADROOM: u8 = 16;
 const MOST_SURROGATES: usize = 12;
@@ -54,13 +53,6 @@ impl Enumeration {
         self.surrogates.len() > count
     }
 
-    pub(super) fn dense_work(&self) -> u64 {
-        self.space
-            .packing
-            .order()
-            .saturating_mul(CELL_WORK * self.space.levels.len().min(40) as u64)
-    }
-
     /// Makes the tables that the effort so far has earned, for thresholds up to `threshold` at least.
     pub(super) fn prepare(
         &mut self,
@@ -71,7 +63,7 @@ impl Enumeration {
         let (shared, order) = (problem.shared, self.space.packing.order());
         let memory = (shared.spare_memory() + self.bytes) / 2;
         let is_dense =
-            self.dense_work() <= 4 * self.effort && order.saturating_mul(32) <= memory as u64;
+            self.space.table_work() <= 4 * self.effort && order.saturating_mul(32) <= memory as u64;
         let layout = if is_dense || !self.space.is_whole_group {
             Layout::Dense
         } else {
@@ -114,9 +106,9 @@ impl Enumeration {
             self.work += match (&self.surrogates[index].tables, layout) {
                 // Where few generators are dominated, a table takes far longer than was forecast.
                 (Tables::Dense(tables), _) => {
-                    self.dense_work().max(order * tables.passes() as u64 / 2)
+                    self.space.table_work().max(order * tables.passes() as u64 / 2)
                 }
-                (_, Layout::Dense) => self.dense_work(),
+                (_, Layout::Dense) => self.space.table_work(),
                 (_, Layout::Sparse { .. }) => self.effort / 2,
             };
         }

@@ -80,7 +80,7 @@ impl Enumeration {
             .map(|sum| &lower + sum / &prices.denominator + 1u8);
         first.rescale(&space, &lower);
         let (surrogates, top_threshold) = (vec![first], lower.clone());
-        let work = 2000 * (model.nonzeros() + model.rows().len().pow(2)) as u64;
+        let work = super::set_up_work(model);
         let mut enumeration = Enumeration {
             basis: PackedBasis::new(basis),
             pass: None,

@@ -2,9 +2,10 @@
 //!
 //! Invariant: every solution that is better than the best one listed lies in the root's box, and in
 //! the box of an open case of every tree. Within a scope, that holds of those that obey the bounds
-//! which opened it.
+//! which opened it. A tree with an `image` step keeps just one such solution of each orbit.
 
 mod claims;
+mod trees;
 
 use std::rc::Rc;
 
@@ -19,13 +20,14 @@ use super::lemmas::Lemma;
 use super::logic::Implications;
 use super::meter::{Charge, Meter};
 use super::quantities::Quantities;
+use super::symmetry::Symmetries;
 use super::table::Tables;
 use super::{Outcome, knapsack, points, require};
 use crate::Claim;
 
 const MAX_DEPTH: usize = 1 << 22;
-const VERSION_2_STEPS: [&str; 7] =
-    ["suppose", "lemma", "apply", "forget", "knapsack", "imply", "relax"];
+const VERSION_2_STEPS: [&str; 9] =
+    ["suppose", "lemma", "apply", "forget", "knapsack", "imply", "relax", "symmetry", "image"];
 
 /// A step that ends this proof, or that starts another within it.
 pub(super) enum Event {
@@ -62,6 +64,8 @@ pub(super) struct Proof<'a> {
     cases: Cases,
     tables: Tables,
     lemmas: FxHashMap<usize, Lemma>,
+    /// Made by the first `symmetry` step.
+    symmetries: Option<Symmetries<'a>>,
     /// The least value of `z` among the solutions listed.
     best: Option<Rational>,
     has_ray: bool,
@@ -83,7 +87,7 @@ impl<'a> Proof<'a> {
             domain.add(quantities.is_whole(slot, &domain.integral)?, bounds);
         }
         domain.add(true, &Bounds::exactly(1));
-        let (scopes, cases, tables, lemmas, best, has_ray) = Default::default();
+        let (scopes, cases, tables, lemmas, symmetries, best, has_ray) = Default::default();
         let identity = Identity::new(meter);
         Ok(Self {
             model,
@@ -96,6 +100,7 @@ impl<'a> Proof<'a> {
             cases,
             tables,
             lemmas,
+            symmetries,
             best,
             has_ray,
         })
@@ -149,6 +154,8 @@ impl<'a> Proof<'a> {
             "either" | "or" | "join" => self.split_step(name, fields)?,
             "suppose" | "lemma" | "apply" | "forget" => self.lemma_step(name, fields)?,
             "tree" | "case" | "branch" | "gather" | "drop" => self.tree_step(name, fields)?,
+            "symmetry" => self.symmetry(fields)?,
+            "image" => self.image(fields)?,
             "congruence" => self.tables.congruence(
                 fields.number()?,
                 &self.identity,
@@ -319,61 +326,5 @@ impl<'a> Proof<'a> {
             "apply" => self.lemmas.get(&number).ok_or(missing)?.apply(&mut self.domain),
             _ => require(self.lemmas.remove(&number).is_some(), missing),
         }
-    }
-
-    /// Makes the root current, but leaves the box as it is until a step needs it.
-    fn leave_case(&mut self) {
-        if self.cases.current.is_some() {
-            self.cases.leave(&self.domain);
-            self.tables.forget_from(0);
-        }
-    }
-
-    fn go_to_root(&mut self) {
-        self.leave_case();
-        self.cases.unwind(0, &mut self.domain);
-    }
-
-    fn tree_step(&mut self, name: &str, fields: &mut Fields<'_>) -> Outcome {
-        if name == "branch" {
-            let (case, tree, _) = self.cases.current.ok_or("the root cannot be branched")?;
-            self.leave_case();
-            for side in self.quantities.sides(fields, &self.domain.integral)? {
-                self.cases.open(fields.index()?, tree, Some(vec![side]), &self.domain)?;
-            }
-            self.cases.close(case, tree);
-            return Ok(());
-        }
-        let number = fields.index()?;
-        if name == "case" && number == self.cases.current.map_or(0, |(case, ..)| case) {
-            return Ok(());
-        }
-        self.leave_case();
-        match name {
-            "case" if number == 0 => {}
-            "case" => {
-                self.tables.forget_from(0);
-                self.cases.enter(number, &mut self.domain)?;
-            }
-            "tree" => {
-                self.go_to_root();
-                self.cases.open(number, number, Some(Vec::new()), &self.domain)?;
-            }
-            "gather" => {
-                let (end, bound) = (
-                    End::new(self.quantities.slot(fields)?, false),
-                    Bound::at_least(fields.number()?),
-                );
-                self.cases.forget(
-                    number,
-                    &mut self.domain,
-                    Some(&|domain| domain.implies(end, &bound)),
-                )?;
-                self.go_to_root();
-                self.domain.tighten(end, bound);
-            }
-            _ => self.cases.forget(number, &mut self.domain, None)?,
-        }
-        Ok(())
     }
 }
