@@ -19,17 +19,23 @@ struct Maker<'r> {
     big: Integer,
 }
 
-/// A fixed-charge, scheduling, timetable, goal or packing model, with numbers up to 10^150.
+/// A fixed-charge, scheduling, timetable, goal, packing or like-machine model, with numbers up to 10^150.
 pub fn model(rng: &mut Rng) -> Model {
     let huge = |rng: &mut Rng| {
         let digits = [0, 0, 0, 0, 0, 6, 12, 20, 45, 150][rng.usize(..10)];
         Integer::from(10).pow(digits)
     };
-    let (cost_scale, big, kind) = (huge(rng), huge(rng), rng.usize(..5));
+    let (cost_scale, big, kind) = (huge(rng), huge(rng), rng.usize(..7));
     let mut maker = Maker { model: Model::new(Sense::Minimize), rng, cost_scale, big };
-    [Maker::fixed_charge, Maker::schedule, Maker::timetable, Maker::goals, Maker::packing][kind](
-        &mut maker,
-    );
+    [
+        Maker::fixed_charge,
+        Maker::schedule,
+        Maker::timetable,
+        Maker::goals,
+        Maker::packing,
+        Maker::largest_miss,
+        Maker::like_machines,
+    ][kind](&mut maker);
     maker.model
 }
 
@@ -144,6 +150,49 @@ impl Maker<'_> {
                 (self.add(Column::continuous(""), 1), -1),
             ];
             self.row(items.iter().copied().zip(weights).chain(misses), Bounds::exactly(target));
+        }
+    }
+
+    /// Several goals at once, of which the one that is missed most counts.
+    fn largest_miss(&mut self) {
+        let items: Vec<_> =
+            (0..self.rng.usize(10..18)).map(|_| self.add(Column::binary(""), 0)).collect();
+        let largest = self.add(Column::continuous(""), 1);
+        for _ in 0..self.rng.usize(2..6) {
+            let weights: Vec<i64> = items.iter().map(|_| self.rng.i64(-10..90)).collect();
+            let target = weights.iter().sum::<i64>() / 2;
+            let misses =
+                [1, -self.rng.i64(1..3)].map(|it| (self.add(Column::continuous(""), 0), it));
+            self.row(items.iter().copied().zip(weights).chain(misses), Bounds::exactly(target));
+            for (miss, _) in misses {
+                let rate = self.rng.i64(1..3);
+                self.row([(miss, rate), (largest, -1)], ..=0);
+            }
+        }
+    }
+
+    /// Three like machines make whole batches of products. Each product has a set-up, and overtime costs.
+    fn like_machines(&mut self) {
+        let hours = self.rng.i64(15..30);
+        let finish = self.add(Column::continuous(""), 1);
+        let mut loads = vec![Vec::new(); 3];
+        for _ in 0..self.rng.usize(3..5) {
+            let (time, set_up, demand) =
+                (self.rng.i64(3..12), self.rng.i64(1..9), self.rng.i64(2..6));
+            let mut made = Vec::new();
+            for load in &mut loads {
+                let (batches, is_set) =
+                    (self.add(Column::integer(""), 0), self.add(Column::binary(""), 0));
+                self.row([(batches, Integer::ONE), (is_set, &self.big * -demand)], ..=0);
+                load.extend([(batches, time), (is_set, set_up)]);
+                made.push((batches, 1));
+            }
+            self.row(made, Bounds::exactly(demand));
+        }
+        for load in loads {
+            let overtime = self.add(Column::continuous("").with_bounds(0..=400), 0);
+            self.row(load.into_iter().chain([(overtime, -2)]), ..=hours);
+            self.row([(overtime, 3), (finish, -1)], ..=1);
         }
     }
 

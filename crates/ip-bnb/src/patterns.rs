@@ -9,8 +9,8 @@ use ip_search::saved::Snapshot;
 use ip_search::{Argument, Derived, Problem, Scope, Search, Turn};
 use ip_tree::{Style, Tree};
 
-/// The work of listing and presolving each entry of the patterns.
-const WORK_AN_ENTRY: u64 = 2000;
+/// The work for each entry of the patterns. It covers a part of the root, which cannot be paused.
+const WORK_AN_ENTRY: u64 = 10_000;
 
 pub(crate) struct PatternSearch<'a> {
     problem: Arc<Problem<'a>>,

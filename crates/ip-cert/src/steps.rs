@@ -249,6 +249,12 @@ impl Steps {
         self.with_words(format_args!("image"), symmetries);
     }
 
+    /// States that `difference`, one column less its image under these symmetries, may be taken to be
+    /// at least zero.
+    pub fn order(&mut self, difference: Quantity, symmetries: impl IntoIterator<Item = usize>) {
+        self.with_words(format_args!("order {difference}"), symmetries);
+    }
+
     /// Lists the identity, modulo `modulus`, for the next table.
     pub fn congruence(&mut self, modulus: impl Number) {
         self.with_number(format_args!("congruence"), modulus);

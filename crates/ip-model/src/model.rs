@@ -154,6 +154,15 @@ impl Row {
         Self { name, bounds, terms }
     }
 
+    /// A row without a name that is in no model, such as a cut.
+    pub fn detached<T: Into<Rational>>(
+        terms: impl IntoIterator<Item = (ColumnId, T)>,
+        bounds: impl Into<Bounds>,
+    ) -> Self {
+        let term = |(column, value): (_, T)| Term { column, coefficient: value.into() };
+        Self::new(String::new(), terms.into_iter().map(term).collect(), bounds.into())
+    }
+
     /// The non-zero coefficients, in column order.
     pub fn terms(&self) -> &[Term] {
         &self.terms

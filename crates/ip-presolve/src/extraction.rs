@@ -44,6 +44,7 @@ impl<'a> Workspace<'_, 'a> {
                     column: index,
                     constant: value.clone(),
                     terms: Vec::new(),
+                    is_floor: false,
                 });
             }
         }

@@ -12,6 +12,7 @@ mod lineality;
 mod parallel;
 mod patterns;
 mod probing;
+mod projection;
 mod reduction;
 mod reformulate;
 mod rows;
@@ -34,7 +35,8 @@ const MOST_ROUNDS: usize = 4;
 
 /// Reduces `model` to one with an equally good optimum.
 ///
-/// With a proof in the context, or with [`Preserve::AllSolutions`], no solution at all is lost.
+/// With [`Preserve::AllSolutions`] no solution at all is lost. With a proof in the context, none is
+/// lost but for other values of costless continuous columns.
 /// A model with logic or goals gives [`WitnessExcluded::NOT_LINEAR`].
 pub fn presolve<'a>(
     model: &Model,
@@ -84,7 +86,8 @@ fn reduce(workspace: &mut Workspace<'_, '_>) -> Result<(), Halt> {
 type Reducer = fn(&mut Workspace<'_, '_>) -> Result<(), Halt>;
 
 /// Each looks at the whole model, whose rows must be normalised.
-const COSTLY_REDUCTIONS: [Reducer; 6] = [
+const COSTLY_REDUCTIONS: [Reducer; 7] = [
+    |workspace| workspace.project_deviations(),
     |workspace| workspace.merge_parallel_rows(),
     |workspace| workspace.bound_lineality(),
     |workspace| workspace.substitute_implied_free(),

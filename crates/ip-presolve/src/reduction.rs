@@ -29,7 +29,7 @@ pub struct Context<'c, 'a> {
     pub proof: Option<&'c Proof<'a>>,
     /// For testing: a solution. The first step that wrongly excludes it is reported.
     pub witness: Option<&'c [Rational]>,
-    /// With a proof all solutions are kept regardless, since it has no step that drops one.
+    /// With a proof, no reduction argues from the costs regardless, since it has no step for that.
     pub preserve: Preserve,
     /// Roughly how many coefficients probing may visit, and so may each other costly reduction.
     pub probing_effort: u64,
@@ -92,6 +92,8 @@ pub(crate) struct Formula {
     pub(crate) column: usize,
     pub(crate) constant: Rational,
     pub(crate) terms: Vec<(usize, Rational)>,
+    /// Whether it counts only if it raises the value that a later formula gave.
+    pub(crate) is_floor: bool,
 }
 
 /// Takes solutions and objective values of a reduced model back to the given one.
@@ -131,8 +133,10 @@ impl Undo {
         for formula in self.formulas.iter().rev() {
             let terms = formula.terms.iter().map(|(other, factor)| (factor, &expanded[*other]));
             let one = Rational::ONE;
-            expanded[formula.column] =
-                ip_model::number::dot(terms.chain([(&formula.constant, &one)]));
+            let value = ip_model::number::dot(terms.chain([(&formula.constant, &one)]));
+            if !formula.is_floor || value > expanded[formula.column] {
+                expanded[formula.column] = value;
+            }
         }
         expanded.truncate(self.column_count);
         expanded
@@ -151,8 +155,9 @@ impl Undo {
             .iter()
             .filter(|&&place| place < self.column_count)
             .for_each(|&place| values[place] = None);
-        for formula in &self.formulas {
-            values[formula.column] = formula.terms.is_empty().then(|| formula.constant.clone());
+        for formula in self.formulas.iter().rev() {
+            let is_fixed = formula.terms.is_empty() && !formula.is_floor;
+            values[formula.column] = is_fixed.then(|| formula.constant.clone());
         }
         values
     }

@@ -83,7 +83,12 @@ impl Workspace<'_, '_> {
             (*other, Rational::from_parts_signed(-value, coefficient.clone()))
         };
         let terms = row.terms.iter().map(share).collect();
-        self.formulas.push(Formula { column: slack, constant: total / &coefficient, terms });
+        self.formulas.push(Formula {
+            column: slack,
+            constant: total / &coefficient,
+            terms,
+            is_floor: false,
+        });
         if let Some(log) = &mut self.log {
             log.objective_link.push((log.proof.rows[index], -price));
             log.rewrite(index, &row.terms, Rational::ONE, &row.bounds);

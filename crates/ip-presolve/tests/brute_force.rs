@@ -4,7 +4,9 @@ use fastrand::Rng;
 use ip_cert::{Claim, Proof, Writer, check};
 use ip_model::number::to_f64;
 use ip_model::{Bounds, Column, ColumnId, Model, Rational, Sense};
-use ip_presolve::{Change, Context, Domain, Presolved, Shape, Side, presolve, reformulate};
+use ip_presolve::{
+    Change, Context, Domain, Presolved, Shape, Side, decompose, presolve, reformulate,
+};
 
 fn random_model(seed: u64) -> Model {
     let mut random = Rng::with_seed(seed);
@@ -157,4 +159,77 @@ fn a_witness_that_is_no_solution_is_reported_by_the_step_that_meets_it() {
     let (witness, mut context) = ([Rational::from(3)], Context::new(&|| false));
     context.witness = Some(&witness);
     assert_eq!(presolve(&model, &context).unwrap_err().by, "a row's gcd");
+}
+
+/// Three blocks of two or three columns, of which two may be alike, and a loose column.
+fn blocks(random: &mut Rng) -> Model {
+    let (mut model, mut links) = (Model::new(Sense::Minimize), [Vec::new(), Vec::new()]);
+    let loose = model.add_column(Column::integer("").with_bounds(0..=1).with_cost(1));
+    let first = random.u64(..);
+    for seed in [first, random.u64(..), first + random.u64(..2)] {
+        let block = &mut Rng::with_seed(seed);
+        let mut terms = Vec::new();
+        for (entry, lower) in [(block.i64(1..4), -1), (block.i64(4..7), 0), (-block.i64(1..5), 0)] {
+            let column = Column::integer("").with_bounds(lower..=lower + 1);
+            let column = model.add_column(column.with_cost(block.i64(-3..4)));
+            terms.push((column, entry));
+            links.iter_mut().for_each(|link| link.extend(block.bool().then_some((column, 1))));
+        }
+        let least = block.i64(-4..2);
+        model.add_row("", terms, least..=least + 4).unwrap();
+    }
+    for link in links {
+        model.add_row("", link.into_iter().chain([(loose, -1)]), 0..=1).unwrap();
+    }
+    model
+}
+
+#[test]
+fn patterns_keep_an_optimum_and_like_blocks_share_theirs() {
+    let mut shared = 0;
+    for seed in 0..60 {
+        let model = blocks(&mut Rng::with_seed(seed));
+        let reduction = decompose(&model, &|| false).unwrap();
+        let (master, links) = (&reduction.model, 2);
+        shared += usize::from(master.rows().len() < links + 3);
+        // Each row after the links deals out its blocks among its patterns.
+        let mut points = [0, 1].map(|loose| vec![Rational::from(loose)]).to_vec();
+        points.iter_mut().for_each(|point| point.resize(master.columns().len(), Rational::ZERO));
+        for row in &master.rows()[links..] {
+            for _ in 0..to_f64(row.bounds.fixed().unwrap()) as usize {
+                let raise = |(mut point, column): (Vec<Rational>, ColumnId)| {
+                    point[column.0] += Rational::ONE;
+                    point
+                };
+                let pairs =
+                    |point: Vec<_>| row.terms().iter().map(move |it| (point.clone(), it.column));
+                points = points.into_iter().flat_map(pairs).map(raise).collect();
+            }
+        }
+        points.retain(|point| master.is_feasible(point));
+        for point in &points {
+            let expanded = reduction.undo.expand(point);
+            assert!(model.is_feasible(&expanded), "seed {seed}");
+            assert_eq!(cost(master, point), cost(&model, &expanded));
+        }
+        let least = |model, points: Vec<Vec<_>>| points.iter().map(|it| cost(model, it)).min();
+        assert_eq!(least(master, points), least(&model, solutions(&model)), "seed {seed}");
+    }
+    assert!(shared > 20, "{shared}");
+}
+
+#[test]
+fn the_deviations_of_a_goal_are_projected_away() {
+    let model: Model = "min z st 7 a + 11 b + 13 c + over - under = 16\n over - z <= 0
+        2 under - z <= 0\n 5 a - 3 b + 9 c + p - q = 4\n p - z <= 0\n q - z <= 0  binary a b c end"
+        .parse()
+        .unwrap();
+    let Presolved::Reduced(reduction) = presolve(&model, &Context::new(&|| false)).unwrap() else {
+        panic!("it has solutions")
+    };
+    assert!(reduction.model.is_pure_integer() && reduction.model.columns().len() == 4);
+    let point = [4, 1, 1, 0].map(Rational::from);
+    assert!(
+        reduction.model.is_feasible(&point) && model.is_feasible(&reduction.undo.expand(&point))
+    );
 }

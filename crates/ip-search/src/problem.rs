@@ -6,7 +6,6 @@
 use std::sync::{Arc, Mutex};
 
 use ip_cert::{Proof, Quantity, Relation, Steps};
-use ip_model::number::to_f64;
 use ip_model::{Column, Integer, Model, Rational};
 use ip_presolve::{Context, Preserve, Presolved, Reduction, Undo, WitnessExcluded, presolve};
 use ip_simplex::Stop;
@@ -281,14 +280,10 @@ impl<'a> Problem<'a> {
     /// The incumbent's values on this problem's columns, as a guide: reductions made since may
     /// exclude it. `None` if there is none, or these columns are not the caller's.
     pub fn incumbent(&self) -> Option<Vec<f64>> {
-        let (kept, best) = (self.undo.kept_columns()?, self.shared.incumbent()?);
-        Some(match &self.parent {
-            Some(parent) => {
-                let values = parent.incumbent()?;
-                kept.iter().map(|&column| values[column]).collect()
-            }
-            None => kept.iter().map(|&column| to_f64(&best.values[column])).collect(),
-        })
+        let kept = self.undo.kept_columns()?;
+        let values =
+            self.parent.as_ref().map_or_else(|| self.shared.guide(), |it| it.incumbent())?;
+        Some(kept.iter().map(|&column| values[column]).collect())
     }
 
     /// How its columns and objective stand to its parent's.

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use ip_cert::{Proof, Steps};
-use ip_model::number::Abs;
+use ip_model::number::{Abs, to_f64};
 use ip_model::{Model, Rational};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -47,8 +47,9 @@ pub enum Halt {
 struct Standing {
     /// The incumbent with its `z`.
     best: Option<(Rational, Arc<Solution>)>,
-    /// The `z` of an incumbent that is held elsewhere.
+    /// The `z` of an incumbent that is held elsewhere, and roughly its values.
     distant: Option<Rational>,
+    distant_values: Option<Vec<f64>>,
     bound: Option<Rational>,
     /// How many incumbents there have been.
     solutions: u64,
@@ -191,10 +192,12 @@ impl<'a> Shared<'a> {
         own.chain(&standing.distant).min().cloned()
     }
 
-    /// Takes as a cutoff the `z` of a solution that is held elsewhere.
-    pub fn hear_of(&self, z: Rational) {
+    /// Takes as a cutoff the `z` of a solution that is held elsewhere, and as a guide its `values`.
+    pub fn hear_of(&self, z: Rational, values: Option<Vec<f64>>) {
         if self.cutoff().is_none_or(|cutoff| z < cutoff) {
-            lock(&self.standing).distant = Some(z);
+            let standing = &mut *lock(&self.standing);
+            standing.distant = Some(z);
+            standing.distant_values = values.filter(|it| it.len() == self.model.columns().len());
             self.version.fetch_add(1, Ordering::Release);
         }
     }
@@ -308,11 +311,14 @@ impl<'a> Shared<'a> {
 
     /// The incumbent.
     pub fn best(&self) -> Option<Solution> {
-        self.incumbent().map(Arc::unwrap_or_clone)
+        lock(&self.standing).best.as_ref().map(|(_, solution)| Solution::clone(solution))
     }
 
-    pub(crate) fn incumbent(&self) -> Option<Arc<Solution>> {
-        lock(&self.standing).best.as_ref().map(|(_, solution)| solution.clone())
+    /// Roughly the values of the best solution, here or elsewhere.
+    pub(crate) fn guide(&self) -> Option<Vec<f64>> {
+        let Standing { best, distant, distant_values, .. } = &*lock(&self.standing);
+        let own = best.as_ref().filter(|(z, _)| distant.as_ref().is_none_or(|other| z <= other));
+        own.map(|(_, it)| it.values.iter().map(to_f64).collect()).or_else(|| distant_values.clone())
     }
 
     /// The outcome once all searches are finished; `is_proved` if one of them left nothing open.

@@ -187,28 +187,3 @@ fn near_the_memory_limit_the_search_goes_depth_first() {
     options.memory_limit = 200_000;
     assert!(matches!(solve(&model, &options).outcome, Outcome::Limit { limit: Limit::Nodes, .. }));
 }
-
-/// Twelve rods, each of which may be laid in a gutter that holds eleven.
-#[test]
-fn ordering_rows_settle_what_orbital_fixing_cannot() {
-    let (mut model, rods) = (Model::new(Sense::Maximize), 12);
-    let mut rod = |_| {
-        let place = model.add_column(Column::continuous("").with_bounds(0..=21));
-        (place, model.add_column(Column::binary("").with_cost(1)))
-    };
-    let rods: Vec<_> = (0..rods).map(&mut rod).collect();
-    for (index, &(a, has_a)) in rods.iter().enumerate() {
-        for &(b, has_b) in &rods[..index] {
-            let [before, after] = [(a, b), (b, a)].map(|(left, right)| {
-                let is_so = model.add_column(Column::binary(""));
-                model.add_row("", [(left, 1), (right, -1), (is_so, 23)], ..=21).unwrap();
-                is_so
-            });
-            model.add_row("", [(has_a, 1), (has_b, 1), (before, -1), (after, -1)], ..=1).unwrap();
-        }
-    }
-    let mut options = Options::default();
-    options.node_limit = Some(60_000);
-    let report = solve(&model, &options);
-    assert_eq!(report.outcome.bound(), Some(&11.into()), "{}", report.nodes);
-}

@@ -35,7 +35,7 @@ const ENTRY_BYTES: usize = 100;
 enum Stage {
     /// The next slice is to be cut.
     Between,
-    /// One scout for each thread that is in use.
+    /// One scout for each thread that is in use. The first has the best basis.
     Scouting(Vec<Scout>),
     Exhausting(Box<Enumeration>, Vec<Subtree>),
 }
@@ -148,13 +148,13 @@ impl<'a> BoxedSearch<'a> {
         while scouts.len() < team.map_or(threads, Team::workers) {
             scouts.push(scouts[0].fork(scouts.len() as u64, &stop)?);
         }
+        scouts[0].company = team.map_or(threads, Team::workers).max(1) as u64;
         let before = total_work(scouts);
         let result = match (team, pool) {
             (Some(team), _) => {
                 let work = work.min(stint * scouts.len() as u64);
                 self.spread(team, None, scouts, work);
-                // The basis that has had most work is likeliest to be the best.
-                scouts.sort_by_key(|scout| Reverse(scout.work));
+                scouts.sort_by_key(|scout| Reverse((scout.company, scout.work)));
                 Ok(())
             }
             (None, Some(pool)) => {

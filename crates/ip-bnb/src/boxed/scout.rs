@@ -23,28 +23,31 @@ pub(super) struct Scout {
     pub(super) lattice: BoxedLattice,
     block_size: usize,
     pub(super) work: u64,
+    /// The scouts on whose behalf it improves its basis. It leaves its share of enumerating to them,
+    /// and so keeps up with a lone scout that had the work of them all.
+    pub(super) company: u64,
 }
 
 #[derive(Serialize, Deserialize)]
-struct SavedScout(BoxedBasis, usize, u64);
+struct SavedScout(BoxedBasis, usize, u64, u64);
 
 impl From<Scout> for SavedScout {
-    fn from(Scout { lattice, block_size, work }: Scout) -> Self {
-        Self(lattice.basis(), block_size, work)
+    fn from(Scout { lattice, block_size, work, company }: Scout) -> Self {
+        Self(lattice.basis(), block_size, work, company)
     }
 }
 
 impl TryFrom<SavedScout> for Scout {
     type Error = Error;
 
-    fn try_from(SavedScout(basis, block_size, work): SavedScout) -> Result<Self, Error> {
-        Ok(Self { lattice: BoxedLattice::from_basis(basis)?, block_size, work })
+    fn try_from(SavedScout(basis, block_size, work, company): SavedScout) -> Result<Self, Error> {
+        Ok(Self { lattice: BoxedLattice::from_basis(basis)?, block_size, work, company })
     }
 }
 
 impl Scout {
     pub(super) fn new(lattice: BoxedLattice, work: u64) -> Self {
-        Self { lattice, block_size: FIRST_BLOCK, work }
+        Self { lattice, block_size: FIRST_BLOCK, work, company: 1 }
     }
 
     /// A scout that starts from another basis, for another thread.
@@ -61,13 +64,15 @@ impl Scout {
         stop: Stop,
     ) -> Result<u64, Error> {
         let tour = self.lattice.improve(self.block_size, stop)?;
-        let part = self.work / PARTS;
+        let part = self.work * self.company / PARTS;
         if self.block_size < CHEAP_BLOCK {
             self.block_size += 4;
         } else if !tour.is_changed || tour.work < part {
             self.block_size += 2;
         }
-        let allowance = TOURS_AN_ENUMERATION * tour.work.max(part);
+        // A lone scout's round has two parts of allowance for its tour, and the rest for enumerating.
+        let parts = ((2 + TOURS_AN_ENUMERATION) / self.company).saturating_sub(2);
+        let allowance = (parts * tour.work.max(part)).max(part / 8);
         let enumeration = self.lattice.pruned(allowance, stop)?;
         let explored =
             enumeration.explore(&Subtree::default(), 3 * allowance, &mut visitor, stop)?;

@@ -95,17 +95,19 @@ impl<'a> DenseSearch<'a> {
     }
 
     fn start(&mut self) -> Result<State, Turn> {
+        // Columns that only their costs confine have to wait for an incumbent.
+        let mut model = boxed_model(&self.problem)?;
         if self.directions == Directions::Lattice {
-            // Columns that only their costs confine have to wait for an incumbent.
-            let model = boxed_model(&self.problem)?;
             self.problem = match restate(&self.problem, &model).ok_or(Turn::GaveUp)? {
                 Derived::Problem(problem) => problem,
                 Derived::Closed => return Err(Turn::Proved(self.argument())),
                 Derived::Stopped => return Err(Turn::Paused),
             };
+            model = self.problem.model.clone();
         }
         let is_counted = self.directions == Directions::Columns;
-        let system = System::new(&self.problem, is_counted).filter(|system| system.columns > 0);
+        let system = System::new(&model, self.problem.proof.as_ref(), is_counted)
+            .filter(|system| system.columns > 0);
         let system = system.ok_or(Turn::GaveUp)?;
         self.reserve(&system, 0).ok_or(Turn::GaveUp)?;
         let mut root = root(&system, f64::INFINITY, false);

@@ -3,9 +3,9 @@
 //! The *variables* are the columns, then the rows' activities, and last the objective. All are whole
 //! and have two bounds, which the certificate's root has too.
 
-use ip_cert::{Quantity, Relation, Steps};
+use ip_cert::{Proof, Quantity, Relation, Steps};
 use ip_model::number::{Abs, Signed, to_f64};
-use ip_model::{Bounds, Integer, Rational};
+use ip_model::{Bounds, Integer, Model, Rational};
 use ip_search::Problem;
 use serde::{Deserialize, Serialize};
 
@@ -42,8 +42,8 @@ fn exact(value: &Integer) -> Option<f64> {
 impl System {
     /// `None` if a column has no end, a number is too large, or bounds cross. With `is_counted` it
     /// gains a row that counts the columns, each in the direction in which it lowers the objective.
-    pub(super) fn new(problem: &Problem<'_>, is_counted: bool) -> Option<Self> {
-        let (model, proof, mut steps) = (&problem.model, problem.proof.as_ref(), Steps::default());
+    pub(super) fn new(model: &Model, proof: Option<&Proof<'_>>, is_counted: bool) -> Option<Self> {
+        let mut steps = Steps::default();
         let mut system = Self {
             columns: model.columns().len(),
             rows: Vec::new(),

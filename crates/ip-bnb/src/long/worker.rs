@@ -80,7 +80,7 @@ impl Post {
         let proof = names.map(|(names, writer)| names.apply(Proof::new(writer, &self.model)));
         let problem = Arc::new(Problem::bare(&shared, self.model.clone(), proof));
         // The root's bounds may rest on the cutoff.
-        task.cutoff.iter().for_each(|cutoff| shared.hear_of(cutoff.clone()));
+        task.cutoff.iter().for_each(|cutoff| shared.hear_of(cutoff.clone(), task.guide.clone()));
         let mut search = restore(self.brief.kind, problem, &self.brief.root).ok_or(MISFIT)?;
         loop {
             let reply = answer(&shared, &mut *search, task)?;
@@ -94,7 +94,9 @@ impl Post {
 }
 
 fn answer(shared: &Shared<'_>, search: &mut dyn Divisible, task: Task) -> Result<Reply, String> {
-    task.cutoff.into_iter().for_each(|cutoff| shared.hear_of(cutoff));
+    if let Some(cutoff) = task.cutoff {
+        shared.hear_of(cutoff, task.guide);
+    }
     search.restock(&task.parcel).ok_or(MISFIT)?;
     let (work, nodes) = (search.work(), shared.nodes());
     let parcel = search.work_off(task.work);

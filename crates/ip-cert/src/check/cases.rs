@@ -129,6 +129,10 @@ impl Cases {
         self.symmetric.contains(&tree)
     }
 
+    pub(super) fn has_symmetric_tree(&self) -> bool {
+        !self.symmetric.is_empty()
+    }
+
     /// The latest state of the box that a move between cases may go back to.
     pub(super) fn last_mark(&self) -> Mark {
         self.current.map(|it| it.2).or(self.path.last().map(|it| it.1)).unwrap_or_default()

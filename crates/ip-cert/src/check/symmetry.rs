@@ -1,8 +1,8 @@
-//! Symmetries of the model, and the step that leaves a case to an image of it.
+//! Symmetries of the model, and the two ways to keep just one solution of each orbit.
 //!
-//! Order a tree's cases with the upper side of each branch first. Symmetries keep solutions and
-//! their objective, so of each orbit just the member in the earliest case need be kept. A box whose
-//! whole image lies in earlier cases holds no such member.
+//! Symmetries keep solutions and their objective. `image` keeps the member in a tree's earliest case,
+//! with the upper side of each branch first. `order` keeps the member that is lexicographically
+//! greatest on the *leaders*. These need not be the same member, so the two are never in force together.
 
 use std::rc::Rc;
 
@@ -36,12 +36,13 @@ pub(super) struct Symmetries<'a> {
     /// For each column, the rows that it is in.
     rows_of: Vec<Vec<usize>>,
     known: FxHashMap<usize, (Permutation, Charge)>,
+    leaders: Vec<usize>,
     charge: Charge,
 }
 
 impl<'a> Symmetries<'a> {
     pub(super) fn new(model: &'a Model, meter: &Rc<Meter>) -> Outcome<Self> {
-        let mut charge = Charge::new(meter, 32 * model.columns().len());
+        let mut charge = Charge::new(meter, 48 * model.columns().len());
         let (mut rows, mut rows_of) =
             (FxHashSet::default(), vec![Vec::new(); model.columns().len()]);
         for (index, row) in model.rows().iter().enumerate() {
@@ -49,7 +50,7 @@ impl<'a> Symmetries<'a> {
             row.terms().iter().for_each(|term| rows_of[term.column.0].push(index));
             rows.insert(moved_row(row, &Permutation::default()));
         }
-        Ok(Self { model, rows, rows_of, known: FxHashMap::default(), charge })
+        Ok(Self { model, rows, rows_of, known: FxHashMap::default(), leaders: Vec::new(), charge })
     }
 
     /// Reads `N xA xB ...`, and requires that sending each `xA` to its `xB` keeps the model.
@@ -80,6 +81,42 @@ impl<'a> Symmetries<'a> {
         Ok(())
     }
 
+    /// Reads `N1 N2 ...` as the map that applies those symmetries in turn.
+    fn product(
+        &self,
+        fields: &mut Fields<'_>,
+    ) -> Outcome<impl Fn(usize) -> Outcome<usize> + use<'_>> {
+        let (mut word, mut charge) = (Vec::new(), Charge::new(&self.charge.meter, 0));
+        while fields.has_more() {
+            word.push(&self.known.get(&fields.index()?).ok_or("there is no such symmetry")?.0);
+            charge.grow(16)?;
+        }
+        Ok(move |column| {
+            charge.meter.tick(charge.bytes())?;
+            Ok(word.iter().fold(column, |at, it| it.get(&at).copied().unwrap_or(at)))
+        })
+    }
+
+    /// Reads `N1 N2 ...`, and requires that they take `leader` to `other` and keep earlier leaders.
+    pub(super) fn order(
+        &mut self,
+        [leader, other]: [usize; 2],
+        fields: &mut Fields<'_>,
+    ) -> Outcome {
+        let product = self.product(fields)?;
+        let is_moved = leader < self.rows_of.len() && product(leader)? == other;
+        require(is_moved, "the symmetries do not take the first column to the second")?;
+        for &earlier in &self.leaders {
+            if earlier == leader {
+                return Ok(());
+            }
+            require(product(earlier)? == earlier, "the symmetries move an earlier leader")?;
+        }
+        drop(product);
+        self.leaders.push(leader);
+        Ok(())
+    }
+
     /// Reads `N1 N2 ...`, and requires that the box's image under them lies in cases before the
     /// one that `decisions`, the latest first, lead to.
     pub(super) fn require_earlier_image<'d>(
@@ -88,16 +125,12 @@ impl<'a> Symmetries<'a> {
         decisions: impl Iterator<Item = &'d Decision>,
         domain: &Domain,
     ) -> Outcome {
-        let (mut word, mut charge) = (Vec::new(), Charge::new(domain.meter(), 0));
-        while fields.has_more() {
-            word.push(&self.known.get(&fields.index()?).ok_or("there is no such symmetry")?.0);
-            charge.grow(16)?;
-        }
-        let mut is_earlier = false;
+        require(self.leaders.is_empty(), "an `image` cannot follow an `order`")?;
+        let (product, mut is_earlier) = (self.product(fields)?, false);
         for Decision { upper: (end, bound), is_upper } in decisions {
-            domain.meter().tick(8 * word.len() + bound.heap())?;
+            domain.meter().tick(bound.heap())?;
             // The image has on the branch's column what the box has on this one.
-            let source = word.iter().fold(end.slot(), |at, it| it.get(&at).copied().unwrap_or(at));
+            let source = product(end.slot())?;
             let goes_up =
                 end.slot() < self.rows_of.len() && domain.implies(End::new(source, false), bound);
             is_earlier = if *is_upper { is_earlier && goes_up } else { is_earlier || goes_up };

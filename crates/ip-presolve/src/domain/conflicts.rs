@@ -24,12 +24,29 @@ struct Conflict {
     lemma: Option<Arc<Lemma>>,
 }
 
+/// A conflict's watch on one of its bounds. It has what settles most visits, so that they need not
+/// fetch the conflict.
+#[derive(Clone, Copy, Debug)]
+struct Watch {
+    number: u32,
+    /// The value of the watched bound.
+    value: f64,
+    /// The negation of another of its bounds. While that holds, the conflict cannot.
+    blocker: Change,
+}
+
+impl Watch {
+    fn new(number: u32, watched: Change, other: Change) -> Self {
+        Self { number, value: watched.value, blocker: other.negation() }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Conflicts {
     all: Vec<Conflict>,
     free: Vec<u32>,
     /// For each slot, the conflicts that watch a bound there.
-    watchers: Vec<Vec<u32>>,
+    watchers: Vec<Vec<Watch>>,
     /// Those that have not been looked at since the search went back from where it learned them.
     fresh: Vec<u32>,
     /// The length of the trail that the watchers have seen.
@@ -101,8 +118,9 @@ impl Domain {
         conflicts.learned += 1;
         conflicts.all[number as usize] =
             Conflict { bounds: bounds.into(), used: conflicts.learned, lemma: lemma.map(Arc::new) };
-        if let [first, second, ..] = bounds {
-            [first, second].iter().for_each(|bound| conflicts.watchers[bound.slot()].push(number));
+        if let [first, second, ..] = *bounds {
+            conflicts.watchers[first.slot()].push(Watch::new(number, first, second));
+            conflicts.watchers[second.slot()].push(Watch::new(number, second, first));
         }
         conflicts.fresh.push(number);
     }
@@ -126,9 +144,9 @@ impl Domain {
                 conflicts.free.push(number as u32);
             }
         }
-        for numbers in conflicts.watchers.iter_mut().chain([&mut conflicts.fresh]) {
-            numbers.retain(|&number| !conflicts.all[number as usize].bounds.is_empty());
-        }
+        let is_kept = |number: u32| !conflicts.all[number as usize].bounds.is_empty();
+        conflicts.watchers.iter_mut().for_each(|all| all.retain(|watch| is_kept(watch.number)));
+        conflicts.fresh.retain(|&number| is_kept(number));
         conflicts.clean_ups += 1;
     }
 
@@ -149,39 +167,49 @@ impl Domain {
             }
         }
         while let Some(entry) = self.trail.get(self.conflicts.seen) {
-            let slot = entry.change.slot();
+            let (change, slot) = (entry.change, entry.change.slot());
             self.conflicts.seen += 1;
             let (mut watchers, mut result) =
                 (std::mem::take(&mut self.conflicts.watchers[slot]), Ok(()));
-            self.work += 3 * watchers.len() as u64;
-            watchers.retain(|&number| result.is_err() || self.revisit(number, slot, &mut result));
-            self.conflicts.watchers[slot].append(&mut watchers);
+            self.work += watchers.len() as u64;
+            watchers.retain_mut(|watch| {
+                let is_quiet = !Change { value: watch.value, ..change }.follows_from(change.value)
+                    || self.holds(watch.blocker);
+                is_quiet || result.is_err() || self.revisit(watch, slot, &mut result)
+            });
+            watchers.append(&mut self.conflicts.watchers[slot]);
+            self.conflicts.watchers[slot] = watchers;
             result?;
         }
         Ok(())
     }
 
-    /// Looks at a conflict whose watched bound in `slot` may now hold; tells whether that stays watched.
+    /// Looks at a conflict whose watched bound in `slot` now holds; tells whether that stays watched.
     fn revisit(
         &mut self,
-        number: u32,
+        watch: &mut Watch,
         slot: usize,
         result: &mut Result<(), Contradiction>,
     ) -> bool {
-        let in_force = &self.bounds;
+        let (number, in_force) = (watch.number, &self.bounds);
         let holds =
             |bound: Change| bound.follows_from(in_force[bound.column.0][bound.side as usize]);
         let bounds = &mut self.conflicts.all[number as usize].bounds;
         if bounds[0].slot() != slot {
             bounds.swap(0, 1);
         }
-        if !holds(bounds[0]) || holds(bounds[1].negation()) {
+        self.work += 5 + bounds.len() as u64 / 2;
+        let open = (2..bounds.len()).find(|&place| !holds(bounds[place]));
+        if let Some(blocker) =
+            [1].into_iter().chain(open).map(|place| bounds[place].negation()).find(|&it| holds(it))
+        {
+            watch.blocker = blocker;
             return true;
         }
-        self.work += bounds.len() as u64 / 2;
-        if let Some(place) = (2..bounds.len()).find(|&place| !holds(bounds[place])) {
+        if let Some(place) = open {
             bounds.swap(0, place);
-            self.conflicts.watchers[bounds[0].slot()].push(number);
+            let moved = Watch::new(number, bounds[0], bounds[1]);
+            self.conflicts.watchers[bounds[0].slot()].push(moved);
             return false;
         }
         let last = bounds[1];

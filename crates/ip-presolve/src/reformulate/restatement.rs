@@ -129,6 +129,7 @@ impl<'m> Restatement<'m> {
                         column,
                         constant: origin.clone().into(),
                         terms: terms.collect(),
+                        is_floor: false,
                     });
                     &old.columns()[column].bounds
                 }

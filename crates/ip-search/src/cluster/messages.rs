@@ -61,6 +61,8 @@ pub struct Task {
     pub work: u64,
     /// The objective that a solution must be below.
     pub cutoff: Option<Rational>,
+    /// Roughly the values of the solution that set it, for heuristics.
+    pub guide: Option<Vec<f64>>,
     /// Where its piece of the certificate starts.
     pub piece: Option<Position>,
 }

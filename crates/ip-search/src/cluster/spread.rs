@@ -126,6 +126,7 @@ impl<S: Stock> Round<'_, '_, S> {
                 parcel: self.stock.deal(slots - self.pending.len(), self.posting.batch),
                 work: if is_starving { short } else { share.clamp(short, long) },
                 cutoff: self.problem.cutoff(),
+                guide: self.problem.incumbent(),
                 piece: self.team.pieces.map(|pieces| pieces.reserve(NAMES_A_TASK)),
             };
             let (number, bytes) =

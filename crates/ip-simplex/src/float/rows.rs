@@ -3,6 +3,7 @@
 //! A row whose activity is basic has no part in any other row of `B^-1`, nor in the duals. So it
 //! comes and goes without a change to the other variables' values, reduced costs or weights.
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use ip_model::{Row, RowId};
@@ -17,14 +18,14 @@ impl Simplex {
     /// A row that floats cannot hold gets its id, but is left empty and without bounds.
     ///
     /// Any [`save`](Self::save) is forgotten. Safe bounds and tableau rows need a solve first.
-    pub fn add_rows(&mut self, rows: &[Row]) {
+    pub fn add_rows(&mut self, rows: &[impl Borrow<Row>]) {
         if rows.is_empty() {
             return;
         }
         self.state.remember_weights();
         Arc::make_mut(&mut self.lp).add_rows(rows);
         let (lp, state) = (&*self.lp, &mut self.state);
-        for (index, row) in (self.lower.len()..).zip(rows) {
+        for (index, row) in (self.lower.len()..).zip(rows.iter().map(Borrow::<Row>::borrow)) {
             let (lower, upper) = lp.interval(index, &row.bounds);
             self.lower.push(lower);
             self.upper.push(upper);

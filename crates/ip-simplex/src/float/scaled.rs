@@ -3,6 +3,7 @@
 //! Invariant, on which safe bounds rest: each coefficient is the exact one, rounded to nearest and
 //! then multiplied by a power of two, and no product of two stored numbers leaves the normal range.
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use ip_model::{Bounds, Model, Rational, Row, Term, number::to_f64};
@@ -167,8 +168,8 @@ impl Scaled {
     }
 
     /// Appends `rows`, each scaled to a length near one. The columns keep their units.
-    pub(super) fn add_rows(&mut self, rows: &[Row]) {
-        for row in rows {
+    pub(super) fn add_rows(&mut self, rows: &[impl Borrow<Row>]) {
+        for row in rows.iter().map(Borrow::<Row>::borrow) {
             let (entries, units) = (&mut self.rows.entries, &self.units[..self.column_count]);
             let start = entries.len();
             let entry = |term: &Term| {

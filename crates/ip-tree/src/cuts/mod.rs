@@ -15,14 +15,19 @@ mod modular;
 mod network;
 mod pool;
 mod rounding;
+mod selection;
+mod stock;
 mod tableau;
 mod view;
 
+use std::sync::Arc;
+
 use ip_cert::{Quantity, Steps};
-use ip_model::{Integer, Rational};
-use ip_search::CutKinds;
+use ip_model::{ColumnId, Integer, Rational, Row};
+use ip_search::{CutKinds, Problem};
 
 pub(crate) use pool::Pool;
+pub(crate) use stock::{NodeCuts, Stock};
 use view::View;
 
 /// A cut must pass at least this far from the LP's point.
@@ -34,6 +39,18 @@ struct Cut {
     limit: Rational,
     /// The form that stands for it, and the steps that prove it until they are written.
     proof: Option<(Quantity, Steps)>,
+}
+
+impl Cut {
+    /// Writes its proof, unless that is done, and gives its row and its name in the certificate.
+    fn enter(&mut self, problem: &Problem<'_>) -> (Arc<Row>, Option<Quantity>) {
+        let name = problem.proof.as_ref().zip(self.proof.as_mut()).map(|(proof, (name, steps))| {
+            proof.append(steps);
+            *name
+        });
+        let terms = self.terms.iter().map(|(column, value)| (ColumnId(*column), value.clone()));
+        (Arc::new(Row::detached(terms, ..=self.limit.clone())), name)
+    }
 }
 
 /// One kind of cut. It sees the LP's point, and can change nothing.

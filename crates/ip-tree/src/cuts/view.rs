@@ -8,7 +8,9 @@ use ip_presolve::Side;
 use ip_search::Scope;
 
 use super::implications::Implications;
+use super::selection::Point;
 use super::tableau::TableauRow;
+use super::{Cut, Separator};
 use crate::lp::{Formulation, Relaxation};
 
 /// A cut may have this many terms, and one more for each few columns.
@@ -41,9 +43,22 @@ pub(super) struct View<'v, 'a> {
     last_work: Cell<u64>,
 }
 
+/// The columns' bounds in force, with those that propagation gives where the model has none.
+pub(super) fn column_bounds(relaxation: &Relaxation<'_>) -> Vec<Bounds> {
+    let mut bounds = relaxation.exact_bounds();
+    for (column, Bounds { lower, upper }) in bounds.iter_mut().enumerate() {
+        let (implied_lower, implied_upper) = relaxation.domain().bounds(ColumnId(column));
+        *lower = lower.take().or_else(|| Rational::try_from(implied_lower.floor()).ok());
+        *upper = upper.take().or_else(|| Rational::try_from(implied_upper.ceil()).ok());
+    }
+    bounds
+}
+
 impl<'v, 'a> View<'v, 'a> {
+    /// The columns' `bounds` must hold at the root, wherever the relaxation is.
     pub(super) fn new(
         relaxation: &'v Relaxation<'a>,
+        mut bounds: Vec<Bounds>,
         tableau: Vec<TableauRow>,
         implications: &'v Implications,
         most_cuts: usize,
@@ -51,12 +66,6 @@ impl<'v, 'a> View<'v, 'a> {
     ) -> Self {
         let formulation = &**relaxation.formulation();
         let (columns, rows) = (formulation.costs.len(), &formulation.rows);
-        let mut bounds = relaxation.exact_bounds();
-        for (column, Bounds { lower, upper }) in bounds.iter_mut().enumerate() {
-            let (implied_lower, implied_upper) = relaxation.domain().bounds(ColumnId(column));
-            *lower = lower.take().or_else(|| Rational::try_from(implied_lower.floor()).ok());
-            *upper = upper.take().or_else(|| Rational::try_from(implied_upper.ceil()).ok());
-        }
         bounds.extend((0..rows.len()).map(|row| formulation.exact_row(row).bounds.clone()));
 
         let mut values = relaxation.simplex().column_values().to_vec();
@@ -92,6 +101,23 @@ impl<'v, 'a> View<'v, 'a> {
             most_cuts,
             longest_cut: SHORT_CUT + columns / COLUMNS_A_TERM,
         }
+    }
+
+    /// What `separator` finds on one allowance of work.
+    pub(super) fn cuts_of(&self, separator: &dyn Separator) -> Vec<Cut> {
+        self.renew_allowance();
+        let (cuts, problem) = (separator.separate(self), &self.formulation.problem);
+        let excludes = |witness: &[Rational], cut: &Cut| {
+            cut.terms.iter().fold(Rational::ZERO, |sum, (j, a)| sum + &witness[*j] * a) > cut.limit
+        };
+        if problem.witness().is_some_and(|it| cuts.iter().any(|cut| excludes(it, cut))) {
+            problem.shared.witness_excluded(separator.name());
+        }
+        cuts
+    }
+
+    pub(super) fn point(&self) -> Point<'_> {
+        Point { values: &self.values[..self.columns], bounds: &self.float_bounds }
     }
 
     pub(super) fn spend(&self, work: usize) {

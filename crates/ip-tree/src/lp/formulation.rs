@@ -44,7 +44,7 @@ pub(crate) struct Formulation<'a> {
     /// The entries and the columns of the problem, by which efforts are scaled.
     pub(crate) size: u64,
     is_integer: Vec<bool>,
-    cuts: Vec<Row>,
+    cuts: Vec<Arc<Row>>,
     exact: OnceLock<Arc<ExactLp>>,
 }
 
@@ -96,15 +96,15 @@ impl<'a> Formulation<'a> {
     }
 
     /// `names` has one quantity for each cut if there is a certificate.
-    pub(super) fn add_cuts(&mut self, cuts: Vec<Row>, names: Vec<Quantity>) {
-        self.rows.extend(cuts.iter().map(FloatRow::new));
+    pub(super) fn add_cuts(&mut self, cuts: Vec<Arc<Row>>, names: Vec<Quantity>) {
+        self.rows.extend(cuts.iter().map(|cut| FloatRow::new(cut)));
         self.cuts.extend(cuts);
         self.proof.iter_mut().for_each(|proof| proof.rows.extend(&names));
         self.exact = OnceLock::new();
         debug_assert!(self.proof.as_ref().is_none_or(|proof| proof.rows.len() == self.rows.len()));
     }
 
-    /// `keep` has one entry for each cut.
+    /// `keep` has one entry for each of the last cuts.
     pub(super) fn retain_cuts(&mut self, keep: &[bool]) {
         fn retain<T>(items: &mut Vec<T>, keep: &[bool]) {
             let mut flags = std::iter::repeat_n(&true, items.len() - keep.len()).chain(keep);

@@ -244,16 +244,16 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Adds rows to the LP in place. `names` has one quantity for each if there is a certificate.
-    pub(crate) fn add_cuts(&mut self, cuts: Vec<Row>, names: Vec<Quantity>) {
+    pub(crate) fn add_cuts(&mut self, cuts: Vec<Arc<Row>>, names: Vec<Quantity>) {
         self.simplex.add_rows(&cuts);
         Arc::make_mut(&mut self.formulation).add_cuts(cuts, names);
         self.prices = None;
     }
 
-    /// Removes cuts from the LP in place. `keep` has one entry for each.
+    /// Removes cuts from the LP in place. `keep` has one entry for each of the last ones.
     pub(crate) fn retain_cuts(&mut self, keep: &[bool]) {
-        let own = self.formulation.own_rows().len();
-        self.simplex.remove_rows(|row| row.0 < own || keep[row.0 - own]);
+        let first = self.formulation.rows.len() - keep.len();
+        self.simplex.remove_rows(|row| row.0 < first || keep[row.0 - first]);
         Arc::make_mut(&mut self.formulation).retain_cuts(keep);
         self.prices = None;
     }

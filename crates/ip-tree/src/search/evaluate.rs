@@ -12,6 +12,7 @@ use ip_simplex::{Detail, Outcome, round_down};
 
 use super::listing::exact_split;
 use super::node::Node;
+use super::separation::MOST_ROUNDS;
 use super::worker::Worker;
 use crate::branch::{self, Candidate, Pseudocosts, StrongBranching};
 use crate::heuristics::try_cubes;
@@ -45,6 +46,7 @@ impl Worker<'_> {
         costs: &Pseudocosts,
     ) -> Result<Verdict, Closed> {
         let mut solved = self.solve_first(node, orbital, costs)?;
+        let mut cut_rounds = 0..MOST_ROUNDS;
         for _ in 0..MOST_RESOLVES + self.relaxation.formulation().integers.len() {
             match solved {
                 Solved::Optimal
@@ -68,6 +70,11 @@ impl Worker<'_> {
                     }
                     // Data like 0.3333333 leave points nearly whole, and a branch is cheaper than an exact LP.
                     fractional = self.relaxation.fractional_by(1e-11);
+                } else if !self.is_at_cutoff()
+                    && let Some(result) = cut_rounds.next().and_then(|_| self.try_cuts())
+                {
+                    solved = result?;
+                    continue;
                 } else if !self.is_at_cutoff() && self.style.has_heuristics() {
                     self.run_heuristics(&fractional, costs);
                 }
@@ -119,6 +126,7 @@ impl Worker<'_> {
             let objective = relaxation.simplex().objective();
             let is_known = solved == Ok(Solved::Optimal)
                 || (propagated.is_ok() && objective > relaxation.threshold());
+            self.effort.branch_rises.record(branch.objective, solved, relaxation);
             let gain = is_known.then(|| (objective - branch.objective) / branch.distance);
             costs.record(branch.change, gain, relaxation.domain().mark() - mark, solved.is_err());
         }

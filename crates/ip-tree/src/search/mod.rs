@@ -9,6 +9,7 @@ mod node;
 mod parcel;
 mod queue;
 mod root;
+mod separation;
 mod snapshot;
 mod worker;
 
@@ -61,7 +62,7 @@ struct Branching<'a> {
 }
 
 impl Branching<'_> {
-    /// Searches for about `work` on each thread, and returns the work of one.
+    /// Searches for about `work` on all threads together, and returns the work done.
     fn run(&mut self, work: u64, costs: &Pseudocosts, may_use_threads: bool) -> u64 {
         let Self { workers, queue, .. } = self;
         let shared = workers[0].relaxation.problem().shared;
@@ -75,7 +76,7 @@ impl Branching<'_> {
             workers.iter().map(|worker| worker.relaxation.work()).sum::<u64>()
         };
         let before = total(workers);
-        queue.allow(work.saturating_mul(threads as u64));
+        queue.allow(work);
         match pool {
             Some(pool) => pool.scope(|scope| {
                 for (thread, worker) in workers.iter_mut().enumerate() {
@@ -85,7 +86,7 @@ impl Branching<'_> {
             }),
             None => workers[0].run(0, queue, costs),
         }
-        (total(workers) - before) / threads as u64
+        total(workers) - before
     }
 }
 
@@ -100,6 +101,8 @@ pub struct Tree<'a> {
     has_branched: bool,
     care: Care,
     was_thorough: bool,
+    /// Whether the problem has rows that break a symmetry.
+    is_ordered: bool,
     work: u64,
 }
 
@@ -115,15 +118,17 @@ impl<'a> Tree<'a> {
             has_branched: false,
             care: Care::Quick,
             was_thorough: false,
+            is_ordered: false,
             work: 0,
         }
     }
 
     /// Processes the root. Afterwards the tree is branching, or has a smaller problem.
     fn start(&mut self) -> Result<(), Closed> {
-        let mut root = Root::new(&self.problem, self.style, heuristics(self.style), &self.costs);
-        let result = root.process(self.care, std::mem::take(&mut self.pool));
-        let Root { mut relaxation, heuristics, bound, has_finished_cuts, .. } = root;
+        let (heuristics, pool) = (heuristics(self.style), std::mem::take(&mut self.pool));
+        let mut root = Root::new(&self.problem, self.style, heuristics, pool, &self.costs);
+        let result = root.process(self.care);
+        let Root { mut relaxation, heuristics, pool, bound, has_finished_cuts, .. } = root;
         self.was_thorough |= self.care == Care::Thorough;
         if has_finished_cuts {
             self.care = Care::Again;
@@ -144,6 +149,7 @@ impl<'a> Tree<'a> {
             branch: None,
             exact_bounds: Vec::new(),
             basis: root_basis.clone(),
+            cuts: Default::default(),
             bound,
             objective,
             priority: objective,
@@ -151,12 +157,17 @@ impl<'a> Tree<'a> {
         };
         let queue = Queue::default();
         queue.give([node], &self.problem);
-        // Orbital fixing keeps one optimum of several, which suits no listing.
-        let may_use_symmetry =
-            self.style == Style::General && !self.problem.shared.goal.is_listing();
-        let symmetry = may_use_symmetry.then(|| Symmetry::detect(&mut relaxation)).flatten();
+        // Orbital fixing keeps one optimum of several, which suits no listing. Under a certificate the
+        // symmetries are the caller's model's, and would not keep the ordering rows.
+        let may_use_symmetry = self.style == Style::General
+            && !(self.is_ordered && self.problem.proof.is_some())
+            && !self.problem.shared.goal.is_listing();
+        let symmetry =
+            may_use_symmetry.then(|| Symmetry::detect(&mut relaxation, self.work)).flatten();
         let root_work = relaxation.work();
-        let workers = vec![Worker::new(relaxation, heuristics, self.style, symmetry.map(Arc::new))];
+        let stock = (self.style == Style::General).then(|| pool.into_stock(&relaxation));
+        let workers =
+            vec![Worker::new(relaxation, heuristics, self.style, symmetry.map(Arc::new), stock)];
         self.branching = Some(Branching {
             workers,
             queue,
@@ -178,13 +189,12 @@ impl<'a> Tree<'a> {
         symmetry: Option<&Symmetry>,
     ) -> Result<(), Closed> {
         let (old, stop) = (self.problem.clone(), || relaxation.should_stop());
-        let (mut model, mut context) =
-            (restarted_model(relaxation), old.context(old.proof.as_ref(), &stop));
-        if let Some(symmetry) = symmetry {
-            symmetry.add_ordering_rows(&mut model);
-            // The rows may rightly exclude the witness, and keep an image of it.
-            context.witness = None;
-        }
+        let (mut model, mut proof) = (restarted_model(relaxation), old.proof.clone());
+        symmetry.iter().for_each(|it| it.add_ordering_rows(&mut model, proof.as_mut()));
+        self.is_ordered |= symmetry.is_some();
+        let mut context = old.context(proof.as_ref(), &stop);
+        // Those rows may rightly exclude the witness, and keep an image of it.
+        context.witness = context.witness.filter(|_| symmetry.is_none());
         let reduced = presolve(&model, &context);
         self.work += 1500 * relaxation.formulation().size;
         match old.child(Scope::Whole, reduced) {
@@ -248,8 +258,7 @@ impl<'a> Tree<'a> {
         // Branching never tells continuous columns apart, so their symmetry can hold a bound for ever.
         let is_stuck =
             || queue.bound() <= branching.root_bound + 1e-6 * (1.0 + branching.root_bound.abs());
-        // A certificate has no step for the rows that break it.
-        let symmetry = workers[0].symmetry.clone().filter(|_| self.problem.proof.is_none());
+        let symmetry = workers[0].symmetry.clone();
         let symmetry =
             symmetry.filter(|it| is_long && it.moves_continuous(&self.problem.model) && is_stuck());
         // The tree so far is lost, so it must be a small part of what is to come.

@@ -8,6 +8,8 @@ use ip_model::{Bounds, ColumnId};
 use ip_presolve::{Change, Reason};
 use ip_search::PackedBasis;
 
+use crate::cuts::NodeCuts;
+
 /// The bounds that one node added to its parent's, shared by all the nodes below it.
 pub(super) struct Link {
     pub(super) parent: Option<Arc<Link>>,
@@ -45,6 +47,8 @@ pub(super) struct Node {
     /// Branches at values that floats cannot hold. With any, the node is solved exactly.
     pub(super) exact_bounds: Vec<(ColumnId, Bounds)>,
     pub(super) basis: Arc<PackedBasis>,
+    /// The cuts that the basis has beyond the root's.
+    pub(super) cuts: NodeCuts,
     /// A safe lower bound, which the certificate has for this case.
     pub(super) bound: f64,
     /// A guess at its LP objective.
@@ -66,7 +70,12 @@ impl Node {
     /// A generous count of the memory that keeping it open takes.
     pub(super) fn bytes(&self) -> usize {
         let changes = self.parent.as_ref().map_or(0, |link| size_of_val(&*link.changes));
-        2 * size_of::<Self>() + 200 + changes + 200 * self.exact_bounds.len() + self.basis.bytes()
+        2 * size_of::<Self>()
+            + 200
+            + changes
+            + 200 * self.exact_bounds.len()
+            + self.basis.bytes()
+            + size_of_val(&*self.cuts)
     }
 }
 

@@ -1,4 +1,5 @@
 //! Open nodes as bytes. Nodes share links and bases, and a parcel has each of those once.
+//! It leaves out the cuts below the root, and the simplex mends a basis that had some.
 
 use std::sync::Arc;
 
@@ -122,6 +123,7 @@ fn unpack(parcel: &[u8]) -> Option<Vec<Node>> {
             branch: node.branch.map(branch),
             exact_bounds: node.exact_bounds.into_iter().map(bounds).collect(),
             basis: bases.get(node.basis)?.clone(),
+            cuts: Default::default(),
             bound: node.bound,
             objective: node.objective,
             priority: node.priority,

@@ -13,6 +13,9 @@ use ip_search::{Halt, Limit, Problem, lock};
 use super::node::Node;
 use super::parcel;
 
+/// About one node in this many is taken for its bound, whatever its estimate.
+const TAKES_A_PROMOTION: usize = 6;
+
 #[derive(Default)]
 struct Open {
     heap: BinaryHeap<Node>,
@@ -29,6 +32,18 @@ impl Open {
             .map(|node| node.bound)
             .chain(self.taken.iter().flatten().copied())
             .fold(f64::INFINITY, f64::min)
+    }
+
+    /// Puts the `count` nodes of least bound first. Their estimates might keep them waiting to the
+    /// end, and the bound with them.
+    fn promote_weakest(&mut self, count: usize) {
+        let mut nodes = std::mem::take(&mut self.heap).into_vec();
+        if count < nodes.len() {
+            let (weakest, ..) =
+                nodes.select_nth_unstable_by(count, |a, b| a.bound.total_cmp(&b.bound));
+            weakest.iter_mut().for_each(|node| node.priority = node.priority.min(node.bound));
+        }
+        self.heap = nodes.into();
     }
 }
 
@@ -127,7 +142,11 @@ impl Queue {
                         Rational::try_from(open.bound())
                             .iter()
                             .for_each(|bound| problem.announce_bound(bound));
-                        open.heap.len() / 32
+                        let takes = (open.heap.len() / 32).max(TAKES_A_PROMOTION);
+                        if !Self::is_depth_first(problem) {
+                            open.promote_weakest(takes / TAKES_A_PROMOTION);
+                        }
+                        takes
                     });
                 return Some(node);
             }

@@ -57,6 +57,7 @@ impl Care {
 pub(super) struct Root<'r, 'a> {
     pub(super) relaxation: Relaxation<'a>,
     pub(super) heuristics: Heuristics,
+    pub(super) pool: Pool,
     /// A safe bound that the certificate's root has.
     pub(super) bound: f64,
     /// Whether the rounds of cuts came to their end, and were not left for a new start.
@@ -70,6 +71,7 @@ impl<'r, 'a> Root<'r, 'a> {
         problem: &Arc<Problem<'a>>,
         style: Style,
         heuristics: Heuristics,
+        pool: Pool,
         costs: &'r Pseudocosts,
     ) -> Self {
         let mut relaxation = Relaxation::new(problem.clone());
@@ -79,6 +81,7 @@ impl<'r, 'a> Root<'r, 'a> {
         Self {
             relaxation,
             heuristics,
+            pool,
             bound: f64::NEG_INFINITY,
             has_finished_cuts: false,
             style,
@@ -86,8 +89,8 @@ impl<'r, 'a> Root<'r, 'a> {
         }
     }
 
-    pub(super) fn process(&mut self, care: Care, pool: Pool) -> Result<(), Closed> {
-        let result = self.strengthen(care, pool);
+    pub(super) fn process(&mut self, care: Care) -> Result<(), Closed> {
+        let result = self.strengthen(care);
         self.relaxation.flush();
         let problem = self.relaxation.problem();
         if problem.witness().is_some() && (result.is_err() || !self.relaxation.holds_witness()) {
@@ -96,19 +99,19 @@ impl<'r, 'a> Root<'r, 'a> {
         result
     }
 
-    fn strengthen(&mut self, care: Care, mut pool: Pool) -> Result<(), Closed> {
+    fn strengthen(&mut self, care: Care) -> Result<(), Closed> {
         self.relaxation.refresh_root()?;
         if self.style == Style::General && self.relaxation.cutoff().is_none() {
             self.heuristics.before_lp(&mut self.relaxation, self.costs);
         }
-        pool.install_all(&mut self.relaxation);
+        self.pool.install_all(&mut self.relaxation);
         if !self.solve()? || !self.style.strengthens() {
             return Ok(());
         }
         if care == Care::Quick && self.relaxation.formulation().cut_count() == 0 {
             self.heuristics.before_cuts(&mut self.relaxation, self.costs);
         }
-        if !self.solve()? || !self.cut_beside_heuristics(care, pool)? {
+        if !self.solve()? || !self.cut_beside_heuristics(care)? {
             return Ok(());
         }
         let turns = if self.style == Style::General && care != Care::Again { 3 } else { 1 };
@@ -122,18 +125,18 @@ impl<'r, 'a> Root<'r, 'a> {
     }
 
     /// Adds cuts, while a second thread, if there is one, runs heuristics on the LP as it is now.
-    fn cut_beside_heuristics(&mut self, care: Care, cuts: Pool) -> Result<bool, Closed> {
+    fn cut_beside_heuristics(&mut self, care: Care) -> Result<bool, Closed> {
         let shared = self.relaxation.problem().shared;
         let is_large =
             self.style == Style::General && self.relaxation.simplex().work() > WORK_BEFORE_THREADS;
         let Some(pool) = is_large.then(|| shared.pool()).flatten() else {
-            return self.add_cuts(care, cuts);
+            return self.add_cuts(care);
         };
         let (mut relaxation, mut heuristics) =
             (self.relaxation.clone(), self.heuristics.fork(u64::MAX));
         let (costs, is_done) = (self.costs, AtomicBool::new(false));
         let cut = || {
-            let result = self.add_cuts(care, cuts);
+            let result = self.add_cuts(care);
             is_done.store(true, Ordering::Relaxed);
             result
         };
@@ -147,7 +150,7 @@ impl<'r, 'a> Root<'r, 'a> {
     }
 
     /// Adds rounds of cuts while they raise the bound; tells whether there is more to do here.
-    fn add_cuts(&mut self, care: Care, mut pool: Pool) -> Result<bool, Closed> {
+    fn add_cuts(&mut self, care: Care) -> Result<bool, Closed> {
         let (patience, start) = (care.patience(self.style), self.relaxation.work());
         let (first, inherited) =
             (self.relaxation.simplex().objective(), self.relaxation.formulation().cut_count());
@@ -157,7 +160,7 @@ impl<'r, 'a> Root<'r, 'a> {
                 (self.relaxation.simplex().objective(), self.relaxation.work() - last_rise);
             let is_stalled = misses >= patience.misses
                 && idle >= patience.idle_work * self.relaxation.formulation().size;
-            if is_stalled || !pool.separate(&mut self.relaxation)? {
+            if is_stalled || !self.pool.separate(&mut self.relaxation)? {
                 break;
             }
             if !self.solve()? {
@@ -184,7 +187,7 @@ impl<'r, 'a> Root<'r, 'a> {
         self.has_finished_cuts = true;
         // Cuts that never moved the bound only slow the tree.
         let last = self.relaxation.simplex().objective();
-        pool.retire_cuts(
+        self.pool.retire_cuts(
             &mut self.relaxation,
             inherited > 0 || last - first > 1e-9 * last.abs() + 1e-6,
         );

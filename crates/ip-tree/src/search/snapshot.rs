@@ -19,6 +19,7 @@ use super::worker::{Effort, Worker};
 use super::{Branching, Care, Tree, heuristics};
 use crate::Style;
 use crate::branch::Pseudocosts;
+use crate::cuts::Pool;
 use crate::lp::{Closed, Relaxation, Solved};
 use crate::symmetry::Symmetry;
 
@@ -29,6 +30,7 @@ struct SavedTree {
     costs: Vec<u8>,
     has_branched: bool,
     was_thorough: bool,
+    is_ordered: bool,
     work: u64,
     branching: Option<SavedBranching>,
 }
@@ -88,13 +90,15 @@ impl<'a> Branching<'a> {
         if style.is_lattice() {
             relaxation.stop_learning();
         }
-        relaxation.add_cuts(holder.rows().to_vec(), cut_names);
+        relaxation.add_cuts(holder.rows().iter().cloned().map(Arc::new).collect(), cut_names);
         relaxation.set_basis(&basis.unpack());
         let queue = Queue::default();
         queue.is_root_closed.store(reprice(&mut relaxation, bounds).is_err(), Ordering::Relaxed);
         relaxation.settle_root();
         let heuristics = heuristics(style).continuing(saved.heuristics);
-        let mut worker = Worker::new(relaxation, heuristics, style, saved.symmetry.map(Arc::new));
+        let stock = (style == Style::General).then(|| Pool::default().into_stock(&relaxation));
+        let mut worker =
+            Worker::new(relaxation, heuristics, style, saved.symmetry.map(Arc::new), stock);
         worker.effort = saved.effort;
         let (workers, root_basis) = (vec![worker], Arc::new(basis));
         Some(Self { workers, queue, top, root_basis, posting: None, root_bound, root_work, work })
@@ -126,6 +130,7 @@ impl<'a> Tree<'a> {
             costs: encode(&self.costs),
             has_branched: self.has_branched,
             was_thorough: self.was_thorough && self.lasting_branching().is_some(),
+            is_ordered: self.is_ordered,
             work: self.work,
             branching: self.lasting_branching().map(Branching::save),
         })
@@ -133,14 +138,15 @@ impl<'a> Tree<'a> {
 
     /// The tree on `problem` whose `root` was saved, with no open nodes yet.
     pub fn restore(problem: Arc<Problem<'a>>, root: &[u8]) -> Option<Self> {
-        let SavedTree { style, costs, has_branched, was_thorough, work, branching } = decode(root)?;
+        let SavedTree { style, costs, has_branched, was_thorough, is_ordered, work, branching } =
+            decode(root)?;
         let costs: Pseudocosts = decode(&costs)?;
         let (branching, care) = match branching {
             Some(saved) => (Some(Branching::restore(&problem, style, saved)?), Care::Again),
             None => (None, Care::Quick),
         };
         let fresh = Self::new(problem, style);
-        Some(Self { costs, branching, has_branched, care, was_thorough, work, ..fresh })
+        Some(Self { costs, branching, has_branched, care, was_thorough, is_ordered, work, ..fresh })
     }
 }
 

@@ -14,8 +14,10 @@ use serde::{Deserialize, Serialize};
 use super::evaluate::Verdict;
 use super::node::{Branch, Link, Node};
 use super::queue::Queue;
+use super::separation::Rises;
 use crate::Style;
 use crate::branch::{Candidate, Pseudocosts};
+use crate::cuts::{NodeCuts, Stock};
 use crate::heuristics::Heuristics;
 use crate::lp::{Closed, Prices, Relaxation, sides};
 use crate::symmetry::Symmetry;
@@ -34,9 +36,21 @@ pub(super) struct Effort {
     pub(super) nodes: u64,
     pub(super) strong_branching: u64,
     pub(super) heuristics: u64,
+    /// Choosing among the stocked cuts, and looking for new ones.
+    pub(super) cutting: u64,
+    pub(super) separation: u64,
+    pub(super) cut_rises: Rises,
+    pub(super) branch_rises: Rises,
     pub(super) group_bounds: u64,
     /// Nodes that the group bound closed.
     pub(super) group_closures: u64,
+}
+
+impl Effort {
+    /// The work that is not the nodes' own.
+    fn aside(&self) -> u64 {
+        self.strong_branching + self.heuristics + self.cutting + self.separation
+    }
 }
 
 pub(super) struct Worker<'a> {
@@ -45,6 +59,8 @@ pub(super) struct Worker<'a> {
     pub(super) style: Style,
     pub(super) effort: Effort,
     pub(super) symmetry: Option<Arc<Symmetry>>,
+    /// The cuts below the root, where the style has any.
+    pub(super) stock: Option<Stock>,
     root_prices: Option<Arc<Prices>>,
     /// The threshold that the root's bounds were last fixed for.
     root_threshold: f64,
@@ -61,6 +77,7 @@ impl<'a> Worker<'a> {
         heuristics: Heuristics,
         style: Style,
         symmetry: Option<Arc<Symmetry>>,
+        stock: Option<Stock>,
     ) -> Self {
         Self {
             root_prices: relaxation.prices(),
@@ -72,6 +89,7 @@ impl<'a> Worker<'a> {
             heuristics,
             style,
             symmetry,
+            stock,
         }
     }
 
@@ -79,7 +97,8 @@ impl<'a> Worker<'a> {
     pub(super) fn fork(&self, thread: usize) -> Self {
         let (relaxation, heuristics) =
             (self.relaxation.clone(), self.heuristics.fork(thread as u64));
-        let fresh = Self::new(relaxation, heuristics, self.style, self.symmetry.clone());
+        let stock = self.stock.as_ref().map(|stock| stock.fork(&relaxation));
+        let fresh = Self::new(relaxation, heuristics, self.style, self.symmetry.clone(), stock);
         Self { root_prices: self.root_prices.clone(), root_threshold: self.root_threshold, ..fresh }
     }
 
@@ -90,11 +109,10 @@ impl<'a> Worker<'a> {
             let (mut next, mut backtracks) = (Some(first), 0);
             while let Some(node) = next.take() {
                 let (work, open) = (self.relaxation.work(), plunge.len());
-                let aside = self.effort.strong_branching + self.effort.heuristics;
+                let aside = self.effort.aside();
                 self.process(node, &mut plunge, queue, costs);
                 let spent = self.relaxation.work() - work;
-                self.effort.nodes += spent
-                    .saturating_sub(self.effort.strong_branching + self.effort.heuristics - aside);
+                self.effort.nodes += spent.saturating_sub(self.effort.aside() - aside);
                 backtracks += usize::from(plunge.len() == open);
                 let may_go_on = queue.spend(spent)
                     && (backtracks <= PLUNGE_BACKTRACKS || Queue::is_depth_first(&problem))
@@ -104,6 +122,15 @@ impl<'a> Worker<'a> {
                     queue.give(plunge.drain(..), &problem);
                 }
             }
+        }
+        // Between turns the LP is the root's, to be copied, saved or started again from.
+        self.hold(&NodeCuts::default());
+    }
+
+    fn hold(&mut self, cuts: &NodeCuts) {
+        if let Some(stock) = self.stock.as_mut().filter(|stock| !stock.holds(cuts)) {
+            stock.hold(&mut self.relaxation, cuts);
+            self.loaded = None;
         }
     }
 
@@ -144,6 +171,7 @@ impl<'a> Worker<'a> {
             && self.holds_witness(&node)
             && self.relaxation.is_witness_within(&orbital);
         let verdict = if is_reachable && node.bound <= self.relaxation.threshold() {
+            self.hold(&node.cuts);
             if !self.loaded.take().is_some_and(|loaded| Arc::ptr_eq(&loaded, &node.basis)) {
                 self.relaxation.set_basis(&node.basis.unpack());
             }
@@ -221,8 +249,15 @@ impl<'a> Worker<'a> {
         self.path.push((link.clone(), self.relaxation.domain().mark()));
         let basis = Arc::new(PackedBasis::new(&self.relaxation.simplex().basis()));
         self.loaded = Some(basis.clone());
-        let child =
-            Node { parent: Some(link), branch: None, basis, priority: node.objective, ..node };
+        let cuts = self.stock.as_ref().map_or(node.cuts, |stock| stock.held().clone());
+        let child = Node {
+            parent: Some(link),
+            branch: None,
+            basis,
+            cuts,
+            priority: node.objective,
+            ..node
+        };
         let mut children = [child.clone(), child];
         self.relaxation.log(|proof, steps| {
             children.iter_mut().for_each(|child| child.case = proof.new_case());

@@ -36,7 +36,15 @@ impl Graph {
                 edges[term.column.0].push((vertex as u32, entry));
             }
         }
-        Self { colours, edges }
+        // Swaps of twin rows or of unused columns gain nothing, and would crowd out the other generators.
+        let (mut twins, mut numbered) = (BTreeMap::new(), BTreeMap::new());
+        let number = |(vertex, kind): (usize, u32)| {
+            let is_idle = vertex >= model.columns().len() || edges[vertex].is_empty();
+            let earlier =
+                is_idle.then(|| twins.entry((kind, &edges[vertex])).or_insert(0u32..).next());
+            colour(&mut numbered, (kind, earlier))
+        };
+        Self { colours: colours.into_iter().enumerate().map(number).collect(), edges }
     }
 
     /// Whether sending each vertex to its image keeps every colour and every edge.

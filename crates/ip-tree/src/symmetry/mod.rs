@@ -6,6 +6,7 @@
 mod automorphisms;
 mod fixing;
 mod graph;
+mod orbits;
 mod ordering;
 mod partition;
 
@@ -29,13 +30,13 @@ pub(crate) struct Symmetry {
     generators: Vec<Permutation>,
     /// The place of each of the problem's columns, unless presolve made that column.
     places: Vec<Option<usize>>,
-    /// The problem's integer column at each place, if there is one.
+    /// The problem's column at each place, if there is one.
     columns: Vec<Option<usize>>,
 }
 
 impl Symmetry {
     /// The symmetry of the relaxation's problem, without its cuts, if any moves an integer column.
-    pub(crate) fn detect(relaxation: &mut Relaxation<'_>) -> Option<Self> {
+    pub(crate) fn detect(relaxation: &mut Relaxation<'_>, earlier_work: u64) -> Option<Self> {
         let formulation = relaxation.formulation().clone();
         let problem = &formulation.problem;
         let place = |name: &Quantity| match name {
@@ -48,23 +49,23 @@ impl Symmetry {
             None => (&problem.model, (0..formulation.costs.len()).map(Some).collect()),
         };
         let mut columns = vec![None; model.columns().len()];
-        for column in &formulation.integers {
-            places[column.0].iter().for_each(|&place| columns[place] = Some(column.0));
+        for (column, place) in places.iter().enumerate() {
+            place.iter().for_each(|&place| columns[place] = Some(column));
         }
-        if columns.iter().all(Option::is_none) || relaxation.should_stop() {
+        let is_integer = |place: usize| columns[place].is_some_and(|j| formulation.is_integer(j));
+        if !(0..columns.len()).any(is_integer) || relaxation.should_stop() {
             return None;
         }
         let size = (model.nonzeros() + columns.len()) as u64;
         let most = (MOST_ENTRIES / columns.len()).min(MOST_GENERATORS);
-        // Edges visited: a few dozen refinements, and more where the root was costly anyway.
-        let effort = 50 * size + (relaxation.work() / 40).min(20_000_000);
+        // Edges visited: a few dozen refinements, and more where the solve was costly anyway.
+        let effort = 50 * size + (earlier_work / 40).min(20_000_000);
         let (found, visited) =
             automorphisms::search(&Graph::new(model), effort, most, &|| relaxation.should_stop());
         relaxation.spend(200 * size + 10 * visited);
         let restricted = found.iter().map(|images| Permutation::from(&images[..columns.len()]));
-        let mut generators: Vec<Permutation> = restricted
-            .filter(|images| moves(images).any(|[from, _]| columns[from].is_some()))
-            .collect();
+        let mut generators: Vec<Permutation> =
+            restricted.filter(|images| moves(images).any(|[from, _]| is_integer(from))).collect();
         add_conjugates(&mut generators, most);
         relaxation.log(|_, steps| {
             for (number, images) in generators.iter().enumerate() {

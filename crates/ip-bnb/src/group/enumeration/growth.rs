@@ -91,8 +91,11 @@ impl Enumeration {
             }
             (self.surrogates[index].tables, self.posting) = (Tables::None, None);
             let held: usize = self.surrogates.iter().map(Surrogate::bytes).sum();
-            let pool =
-                (order > 1 << 20 && layout == Layout::Dense).then(|| shared.pool()).flatten();
+            let is_large = match layout {
+                Layout::Dense => order > 1 << 20,
+                Layout::Sparse { width } => width > 1 << 15,
+            };
+            let pool = is_large.then(|| shared.pool()).flatten();
             let limits = Limits::new(&stop)
                 .with_memory(memory.saturating_sub(held / 2))
                 .with_parallel(pool.is_some());

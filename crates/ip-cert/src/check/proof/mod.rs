@@ -2,7 +2,7 @@
 //!
 //! Invariant: every solution that is better than the best one listed lies in the root's box, and in
 //! the box of an open case of every tree. Within a scope, that holds of those that obey the bounds
-//! which opened it. A tree with an `image` step keeps just one such solution of each orbit.
+//! which opened it. With the steps of symmetry, it holds of one such solution of each orbit.
 
 mod claims;
 mod trees;
@@ -26,8 +26,10 @@ use super::{Outcome, knapsack, points, require};
 use crate::Claim;
 
 const MAX_DEPTH: usize = 1 << 22;
-const VERSION_2_STEPS: [&str; 9] =
-    ["suppose", "lemma", "apply", "forget", "knapsack", "imply", "relax", "symmetry", "image"];
+const VERSION_2_STEPS: [&str; 10] = [
+    "suppose", "lemma", "apply", "forget", "knapsack", "imply", "relax", "symmetry", "image",
+    "order",
+];
 
 /// A step that ends this proof, or that starts another within it.
 pub(super) enum Event {
@@ -123,6 +125,7 @@ impl<'a> Proof<'a> {
                 | "drop"
                 | "solution"
                 | "suppose"
+                | "order"
                 | "claim"
         );
         require(
@@ -155,6 +158,7 @@ impl<'a> Proof<'a> {
             "suppose" | "lemma" | "apply" | "forget" => self.lemma_step(name, fields)?,
             "tree" | "case" | "branch" | "gather" | "drop" => self.tree_step(name, fields)?,
             "symmetry" => self.symmetry(fields)?,
+            "order" => self.order(fields)?,
             "image" => self.image(fields)?,
             "congruence" => self.tables.congruence(
                 fields.number()?,

@@ -1,5 +1,8 @@
 //! The steps that move between the cases of trees, and those that use a symmetry among them.
 
+use ip_model::Rational;
+use ip_model::number::Signed;
+
 use super::Proof;
 use crate::check::cases::Decision;
 use crate::check::domain::{Bound, End};
@@ -85,6 +88,19 @@ impl Proof<'_> {
             none => none.insert(Symmetries::new(self.model, self.domain.meter())?),
         };
         symmetries.define(fields, &self.quantities)
+    }
+
+    pub(super) fn order(&mut self, fields: &mut Fields<'_>) -> Outcome {
+        require(self.cases.current.is_none(), "the step is allowed at the root only")?;
+        require(!self.cases.has_symmetric_tree(), "a tree with an `image` is still open")?;
+        let slot = self.quantities.slot(fields)?;
+        let columns = match &self.quantities.definitions[slot].0[..] {
+            [(leader, a), (other, b)] if a.is_positive() && (a + b).is_zero() => [*leader, *other],
+            _ => return Err("the quantity is not one column less another".into()),
+        };
+        self.symmetries.as_mut().ok_or("there is no such symmetry")?.order(columns, fields)?;
+        self.domain.tighten(End::new(slot, false), Bound::at_least(Rational::ZERO));
+        Ok(())
     }
 
     pub(super) fn image(&mut self, fields: &mut Fields<'_>) -> Outcome {
