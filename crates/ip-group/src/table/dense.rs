@@ -18,10 +18,14 @@ pub(crate) enum Sweep {
 #[derive(Clone, Debug)]
 pub(crate) struct Dense<L> {
     pub(crate) cells: Vec<L>,
+    /// Where a pass over a small table builds its result.
+    spare: Vec<L>,
     start: u64,
     ceiling: Natural,
     /// Whether no upper bound has mattered yet, so that any two routes add up to a route.
     additive: bool,
+    /// Whether zero is the start, and all that has been reached.
+    is_blank: bool,
 }
 
 impl<L: Lane> Dense<L> {
@@ -43,7 +47,7 @@ impl<L: Lane> Dense<L> {
             cells.resize(order.min(cells.len() + (1 << 20)), unreached.clone());
         }
         cells[packing.index(start)] = L::default();
-        Ok(Self { cells, start, ceiling, additive: true })
+        Ok(Self { cells, spare: Vec::new(), start, ceiling, additive: true, is_blank: start == 0 })
     }
 
     /// The memory for a cell, and for its share of the working space of a pass, which at worst
@@ -69,9 +73,10 @@ impl<L: Lane> Dense<L> {
         let binding =
             upper.filter(|&upper| upper < packing.order() - 1 && cost * (upper + 1) < self.ceiling);
         self.additive &= binding.is_none();
+        let is_blank = std::mem::take(&mut self.is_blank);
         // Routes can already take the step any number of times below `covered`.
         let mut covered = 1u64;
-        let (small, mut spare) = (doubling::suits::<L>(packing), Vec::new());
+        let small = doubling::suits::<L>(packing);
         while covered <= binding.unwrap_or(packing.order() - 1) {
             let times = binding.map_or(covered, |upper| covered.min(upper + 1 - covered));
             let (jump, price) = (packing.multiply(code, times), cost * times);
@@ -84,13 +89,17 @@ impl<L: Lane> Dense<L> {
                 if self.additive && cells[packing.index(packing.add(self.start, jump))] <= price {
                     break;
                 }
-                doubling::step_once(&mut self.cells, &mut spare, packing, jump, &price);
+                doubling::step_once(&mut self.cells, &mut self.spare, packing, jump, &price);
             } else if L::VECTOR && sweep == Sweep::Vector {
                 if binding.is_some() {
                     kernel::step_once(cells, packing, jump, &price, limits)?;
-                } else if let Some(repeats) =
-                    kernel::step_often(cells, packing, jump, &price, limits)?
-                {
+                } else if let Some(repeats) = kernel::step_often(
+                    cells,
+                    packing,
+                    jump,
+                    (&price, is_blank && covered == 1),
+                    limits,
+                )? {
                     covered = covered.saturating_mul(repeats);
                 } else {
                     break;

@@ -34,14 +34,21 @@ pub(super) fn step_once<L: Lane>(
 
 /// Lets routes repeat the step `code`. Returns `None` if they now may without end, or else a
 /// number of repeats that is certainly covered.
+///
+/// In a table that `is_blank` but for zero, the towers' base is known at once, and one lap does the rest.
 pub(super) fn step_often<L: Lane>(
     cells: &mut [L],
     packing: &Packing,
     code: u64,
-    cost: &L,
+    (cost, is_blank): (&L, bool),
     limits: &Limits,
 ) -> Result<Option<u64>, Error> {
     let towers = Towers::new(packing, code, size_of::<L>(), threads(cells.len(), limits));
+    if let Some(cost) = is_blank.then(|| u64::try_from(cost.to_cost()).ok()).flatten() {
+        for (cell, steps) in towers.steps_to_base() {
+            cells[cell] = L::from_word(steps.saturating_mul(cost)).min(cells[cell].clone());
+        }
+    }
     let mut walker = Walker::new(cells, &towers, cost, limits);
     let mut finished = true;
     for leader in towers.leaders() {

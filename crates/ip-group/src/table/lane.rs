@@ -10,6 +10,7 @@ pub(crate) trait Lane: Clone + Ord + Default + Send + Sync {
     fn largest() -> Option<Natural>;
     /// Converts a cost that is at most [`largest`](Self::largest).
     fn from_cost(cost: &Natural) -> Self;
+    fn from_word(cost: u64) -> Self;
     fn to_cost(&self) -> Natural;
     /// The sum, or else a number that is at least every ceiling.
     fn plus(&self, other: &Self) -> Self;
@@ -24,6 +25,11 @@ macro_rules! machine_lane {
 
             fn from_cost(cost: &Natural) -> Self {
                 Self::try_from(cost).map_or($largest, |cost| cost.min($largest))
+            }
+
+            #[inline(always)]
+            fn from_word(cost: u64) -> Self {
+                Self::try_from(cost).unwrap_or($largest)
             }
 
             fn to_cost(&self) -> Natural {
@@ -51,6 +57,10 @@ impl Lane for Natural {
 
     fn from_cost(cost: &Natural) -> Self {
         cost.clone()
+    }
+
+    fn from_word(cost: u64) -> Self {
+        cost.into()
     }
 
     fn to_cost(&self) -> Natural {

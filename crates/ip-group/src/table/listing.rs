@@ -2,13 +2,14 @@
 //!
 //! A large hash map misses the cache at every access, and that is nearly all of a search's time. In
 //! a group far larger than the table, routes hardly ever meet and look-ups hardly ever hit. So there
-//! the entries are only appended, and a Bloom filter of ten bits each answers most look-ups.
+//! the entries are only appended, and a Bloom filter of sixteen bits each answers most look-ups.
 
 use std::collections::hash_map::Entry;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Stop, poll};
+use crate::error::{Error, Limits, poll};
 
 /// Below this many entries a hash map stays in the cache.
 const LARGEST_CACHED: usize = 1 << 15;
@@ -30,16 +31,45 @@ pub(super) struct Sieve {
     len: usize,
 }
 
+#[inline]
 fn hash(code: u64) -> u64 {
     let mixed = code.wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
 /// A place below `count` that rises with `hash`.
+#[inline]
 fn place(hash: u64, count: usize) -> usize {
     ((u128::from(hash) * count as u128) >> 64) as usize
 }
 
+/// A place below `length` that rises with `hash` within its bucket, which is one of `buckets`.
+#[inline]
+fn rank(hash: u64, buckets: usize, length: usize) -> usize {
+    place(hash.wrapping_mul(buckets as u64), length)
+}
+
+/// Sorts one of so many `buckets` by hash: by counting to within a few places, and then by insertion.
+fn sort(bucket: &mut Vec<(u64, u64)>, buckets: usize) {
+    let (length, mut starts) = (bucket.len(), vec![0u32; bucket.len() + 1]);
+    bucket.iter().for_each(|entry| starts[rank(entry.0, buckets, length) + 1] += 1);
+    (0..length).for_each(|rank| starts[rank + 1] += starts[rank]);
+    let mut sorted = vec![(0, 0); length];
+    for &entry in bucket.iter() {
+        let start = &mut starts[rank(entry.0, buckets, length)];
+        sorted[*start as usize] = entry;
+        *start += 1;
+    }
+    for mut at in 1..length {
+        while at > 0 && sorted[at - 1].0 > sorted[at].0 {
+            sorted.swap(at - 1, at);
+            at -= 1;
+        }
+    }
+    *bucket = sorted;
+}
+
+#[inline]
 fn filter_bits(hash: u64) -> u64 {
     1 << (hash >> 8 & 63) | 1 << (hash >> 14 & 63) | 1 << (hash >> 20 & 63) | 1 << (hash >> 26 & 63)
 }
@@ -80,12 +110,18 @@ impl Listing {
     }
 
     /// Ends the offers. Until then [`get`](Self::get) may miss what was listed.
-    pub(super) fn seal(&mut self, stop: Stop) -> Result<(), Error> {
+    pub(super) fn seal(&mut self, limits: &Limits) -> Result<(), Error> {
         let Self::Sifted(Sieve { buckets, filter, len }) = self else { return Ok(()) };
-        *filter = vec![0; 1 + *len / 6];
+        *filter = vec![0; 1 + *len / 4];
+        let (count, stop) = (buckets.len(), limits.stop);
+        let sort = |bucket: &mut Vec<_>| poll(stop).map(|()| sort(bucket, count));
+        if limits.parallel && rayon::current_thread_index().is_some() {
+            buckets.par_iter_mut().try_for_each(sort)?;
+        } else {
+            buckets.iter_mut().try_for_each(sort)?;
+        }
         for bucket in buckets {
             poll(stop)?;
-            bucket.sort_unstable_by_key(|entry| entry.0);
             for &(hash, _) in bucket.iter() {
                 let word = place(hash, filter.len());
                 filter[word] |= filter_bits(hash);
@@ -104,8 +140,11 @@ impl Listing {
                     return None;
                 }
                 let bucket = &buckets[place(hash, buckets.len())];
-                let same = bucket[bucket.partition_point(|entry| entry.0 < hash)..].iter();
-                same.take_while(|entry| entry.0 == hash).map(|entry| entry.1).min()
+                // Hashes are spread evenly, so a scan from where this one should lie is short.
+                let (lower, higher) = bucket.split_at(rank(hash, buckets.len(), bucket.len()));
+                let lower = lower.iter().rev().take_while(|entry| entry.0 >= hash);
+                let near = lower.chain(higher.iter().take_while(|entry| entry.0 <= hash));
+                near.filter(|entry| entry.0 == hash).map(|entry| entry.1).min()
             }
         }
     }
@@ -148,7 +187,7 @@ mod tests {
             let (code, cost) = (random.u64(..1 << 17), random.u64(..1000));
             listings.iter_mut().for_each(|listing| _ = listing.offer(code, cost));
         }
-        listings[1].seal(&|| false).unwrap();
+        listings[1].seal(&Limits::default()).unwrap();
         assert!((0..1 << 18).all(|code| listings[0].get(code) == listings[1].get(code)));
     }
 }

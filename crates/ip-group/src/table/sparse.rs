@@ -76,7 +76,7 @@ impl SparseTable {
             }
             horizons.push(builder.horizon);
         }
-        builder.costs.seal(limits.stop)?;
+        builder.costs.seal(limits)?;
         Ok(Self { costs: builder.costs, horizons })
     }
 

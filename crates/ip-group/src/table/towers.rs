@@ -9,6 +9,8 @@
 //!
 //! Where the largest factor is short, a row is several factors, and it moves by a permutation.
 
+use dashu_base::ExtendedGcd;
+
 use crate::Packing;
 
 /// A shorter run would not fill the vector registers.
@@ -19,8 +21,11 @@ const PERMUTED_ROW: usize = 128;
 pub(super) const MOVED: usize = 8;
 /// Long enough for the prefetcher, and short enough for the first-level cache.
 const STRIP_BYTES: usize = 8192;
+/// A table that no cache holds takes strips for the second level, since each run starts with misses.
+const UNCACHED_BYTES: usize = 16 << 20;
+const LONG_STRIP_BYTES: usize = 128 << 10;
 /// Small tables take narrower strips, so as to have about this many steps in a tower.
-const WANTED_HEIGHT: usize = 12;
+const WANTED_HEIGHT: usize = 6;
 
 /// The cells `start..start + width` of a cycle's first row, and the `height` steps that bring them
 /// back among the strips of that row.
@@ -75,8 +80,10 @@ impl Towers {
         };
         if inner == 1 {
             towers.rotation = digits[0].0;
-            let widest = (row_length * cycle / WANTED_HEIGHT)
-                .clamp(4 * LEAST_WIDTH, STRIP_BYTES / lane_bytes);
+            let is_cached = packing.order() as usize * lane_bytes < UNCACHED_BYTES;
+            let bytes = if is_cached { STRIP_BYTES } else { LONG_STRIP_BYTES };
+            let widest =
+                (row_length * cycle / WANTED_HEIGHT).clamp(4 * LEAST_WIDTH, bytes / lane_bytes);
             towers.cut(widest, shares);
         } else {
             if digits[..inner].iter().any(|(digit, _)| *digit != 0) {
@@ -94,9 +101,23 @@ impl Towers {
         towers
     }
 
+    /// How far once round a cycle rotates a row.
+    fn turn(&self) -> usize {
+        (self.rotation as u128 * self.cycle as u128 % self.row_length as u128) as usize
+    }
+
+    /// Each cell of the first row's base that the generator reaches from zero, with its steps.
+    pub(super) fn steps_to_base(&self) -> impl Iterator<Item = (usize, u64)> {
+        let (turn, length) = (self.turn() as u64, self.row_length as u64);
+        let (divisor, inverse, _) = turn.gcd_ext(length);
+        let (cycle, period) = (self.cycle as u64, (length / divisor) as i64);
+        let (rise, order) = (inverse.rem_euclid(period) as u64 * cycle, period as u64 * cycle);
+        let next = move |steps: &u64| Some((steps + rise).min((steps + rise).wrapping_sub(order)));
+        (0..self.base()).step_by(divisor as usize).zip(std::iter::successors(Some(0), next))
+    }
+
     fn cut(&mut self, widest: usize, shares: usize) {
-        let turn = (self.rotation as u128 * self.cycle as u128 % self.row_length as u128) as usize;
-        let (mut widths, mut heights) = ([self.row_length, turn], [self.cycle, 0]);
+        let (mut widths, mut heights) = ([self.row_length, self.turn()], [self.cycle, 0]);
         loop {
             let wide = usize::from(widths[1] > widths[0]);
             let (excess, narrow) = (widths[wide].saturating_sub(widest * shares), widths[1 - wide]);
