@@ -1,7 +1,7 @@
 //! The one place where a solve's report becomes Python's data: the `Report` of `_native.pyi`.
 
 use ipdual::number::Abs;
-use ipdual::{Limit, Outcome, Prices, Progress, Rational, Report};
+use ipdual::{Outcome, Prices, Progress, Rational, Report};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};

@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 
 /// The most observations that a mean counts as after a new start.
 const INHERITED: u64 = 3;
+/// In a score, one side counts as at least this part of what is typical, so that the other still tells.
+const LEAST_FACTOR: f64 = 1e-2;
 
 #[derive(Default, Serialize, Deserialize)]
 struct Mean {
@@ -117,7 +119,7 @@ impl Pseudocosts {
     pub(crate) fn score(&self, column: ColumnId, [down, up]: [f64; 2], conflicts: [f64; 2]) -> f64 {
         let relative = |a: f64, b: f64, typical: Option<f64>| {
             let typical = typical.unwrap_or(0.0).max(1e-6);
-            let product = (a / typical).max(1e-4) * (b / typical).max(1e-4);
+            let product = (a / typical).max(LEAST_FACTOR) * (b / typical).max(LEAST_FACTOR);
             product / (1.0 + product)
         };
         let history = |mean: fn(&Record) -> &Mean| {

@@ -1,7 +1,7 @@
 //! Ways to find solutions early. They only propose: each point is checked exactly before it counts.
 //!
 //! Each heuristic has an account of its work and its successes, and the next turn goes to the one
-//! that has cost least for what it has found.
+//! that will have cost least for what it has found.
 
 mod backjumping;
 mod completion;
@@ -16,7 +16,8 @@ mod walk;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use ip_model::ColumnId;
+use ip_model::number::to_f64;
+use ip_model::{ColumnId, Rational};
 use ip_search::{Problem, Search};
 
 use crate::branch::Pseudocosts;
@@ -31,8 +32,12 @@ use propagation::FixAndPropagate;
 use pump::Pump;
 
 /// The heuristics' work for each unit of the search's falls between these as they cease to pay.
-const MOST_SHARE: f64 = 0.7;
+const MOST_SHARE: f64 = 1.5;
 const LEAST_SHARE: f64 = 0.08;
+/// Their share while there is no solution.
+const FIRST_SOLUTION_SHARE: f64 = 0.7;
+/// A solution makes all their work so far count as fruitful if it closes this part of the gap.
+const FAIR_PART: f64 = 0.1;
 /// This much of their work counts as fruitful in any case.
 const GRACE: u64 = 30_000_000;
 
@@ -58,6 +63,7 @@ trait Heuristic: Send {
 struct Account {
     heuristic: Box<dyn Heuristic>,
     work: u64,
+    runs: u64,
     /// Its better solutions, of which the older count for less.
     successes: f64,
 }
@@ -67,7 +73,7 @@ pub(crate) struct Heuristics {
     search_part: Option<PartSearch>,
     completion: Completion,
     random: Rng,
-    /// The work of all turns, and of those up to the last that found a better solution.
+    /// The work of all turns, and the part of it that better solutions have paid for.
     work: u64,
     fruitful_work: u64,
 }
@@ -93,7 +99,7 @@ impl Heuristics {
         }
         let accounts = all
             .into_iter()
-            .map(|heuristic| Account { heuristic, work: 0, successes: 0.0 })
+            .map(|heuristic| Account { heuristic, work: 0, runs: 0, successes: 0.0 })
             .collect();
         Self {
             accounts,
@@ -113,7 +119,7 @@ impl Heuristics {
         fork
     }
 
-    /// The work of all turns, and of those up to the last that found a better solution.
+    /// The work of all turns, and the part of it that better solutions have paid for.
     pub(crate) fn history(&self) -> (u64, u64) {
         (self.work, self.fruitful_work)
     }
@@ -129,7 +135,7 @@ impl Heuristics {
     /// The work that heuristics have earned for each unit of the search's.
     pub(crate) fn share(&self, relaxation: &Relaxation<'_>) -> f64 {
         match relaxation.cutoff() {
-            None => MOST_SHARE,
+            None => FIRST_SOLUTION_SHARE,
             Some(_) => {
                 let fruitful = (self.fruitful_work + GRACE) as f64 / (self.work + GRACE) as f64;
                 (MOST_SHARE * fruitful * fruitful).max(LEAST_SHARE)
@@ -174,27 +180,47 @@ impl Heuristics {
         Dive::Raise.run(relaxation, tools);
     }
 
-    /// Runs the heuristic whose turn it is, from the LP's optimal point.
-    pub(crate) fn take_turn(&mut self, relaxation: &mut Relaxation<'_>, costs: &Pseudocosts) {
-        let (shared, before) = (relaxation.problem().shared, relaxation.work());
+    /// Runs the heuristic whose turn it is, from the LP's optimal point; tells whether it found a better solution.
+    pub(crate) fn take_turn(
+        &mut self,
+        relaxation: &mut Relaxation<'_>,
+        costs: &Pseudocosts,
+    ) -> bool {
+        let (problem, before) = (relaxation.problem().clone(), relaxation.work());
+        let (shared, cutoff) = (problem.shared, problem.cutoff());
         let (version, has_incumbent) = (shared.version(), relaxation.cutoff().is_some());
+        // One that has not run yet is taken to cost what the others have.
+        let runs: u64 = self.accounts.iter().map(|account| account.runs).sum();
+        let usual = self.accounts.iter().map(|account| account.work).sum::<u64>() / runs.max(1);
         let price = |account: &Account| {
-            (1.0 + account.work as f64)
-                / (account.heuristic.weight(has_incumbent) * (1.0 + 2.0 * account.successes))
+            let next = account.work.checked_div(account.runs).unwrap_or(usual);
+            (1 + account.work + next) as f64
+                / (account.heuristic.weight(has_incumbent) * (1.0 + 5.0 * account.successes))
         };
         let Some(account) = self.accounts.iter_mut().min_by(|a, b| price(a).total_cmp(&price(b)))
         else {
-            return;
+            return false;
         };
         let tools =
             &mut Tools { costs, completion: &mut self.completion, random: &mut self.random };
         account.heuristic.run(relaxation, tools);
+        // Even a turn that does nothing must count, or its heuristic would keep the turn.
+        relaxation.spend(1000);
         let has_found = shared.version() != version;
         account.work += relaxation.work() - before;
+        account.runs += 1;
         account.successes = 0.8 * account.successes + f64::from(has_found);
         self.work += relaxation.work() - before;
         if has_found {
-            self.fruitful_work = self.work;
+            let worth = closed_part(&problem, cutoff).map_or(1.0, |it| (it / FAIR_PART).min(1.0));
+            self.fruitful_work += (worth * (self.work - self.fruitful_work) as f64) as u64;
         }
+        has_found
     }
+}
+
+/// The part of the gap that has been closed since the cutoff was `before`, if there was a gap.
+fn closed_part(problem: &Problem<'_>, before: Option<Rational>) -> Option<f64> {
+    let (before, after, bound) = (before?, problem.cutoff()?, problem.bound()?);
+    (before > bound).then(|| to_f64(&((&before - after) / (before - bound))))
 }

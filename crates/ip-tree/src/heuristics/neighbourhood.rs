@@ -89,8 +89,7 @@ impl Heuristic for NeighbourhoodSearch {
     fn weight(&self, has_incumbent: bool) -> f64 {
         match self.kind {
             Neighbourhood::Rens => 1.0,
-            Neighbourhood::Rins => 1.5 * f64::from(has_incumbent),
-            Neighbourhood::Nearby => 0.7 * f64::from(has_incumbent),
+            Neighbourhood::Rins | Neighbourhood::Nearby => 1.5 * f64::from(has_incumbent),
         }
     }
 

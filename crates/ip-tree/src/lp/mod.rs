@@ -4,11 +4,13 @@ mod formulation;
 mod group_bound;
 mod learning;
 mod prices;
+mod queries;
 pub(crate) mod quotient;
 mod relaxation;
 mod scopes;
 
 pub(crate) use formulation::{FloatRow, Formulation};
 pub(crate) use prices::Prices;
-pub(crate) use relaxation::{Closed, MOST_RESOLVES, Relaxation, Solved, intersect};
+pub(crate) use queries::intersect;
+pub(crate) use relaxation::{Closed, MOST_RESOLVES, Relaxation, Solved};
 pub(crate) use scopes::sides;

@@ -20,6 +20,9 @@ const WORK_BEFORE_THREADS: u64 = 2_000_000;
 /// Rounds of cuts that have taken this much work are interleaved with heuristics.
 const WORK_BEFORE_HEURISTICS: u64 = 100_000_000;
 
+/// A root cannot be paused, so its heuristics get this many turns even if each finds something.
+const MOST_TURNS: usize = 30;
+
 /// The rounds of cuts in a heuristic's search of a part.
 const PART_ROUNDS: usize = 2;
 
@@ -115,9 +118,12 @@ impl<'r, 'a> Root<'r, 'a> {
             return Ok(());
         }
         let turns = if self.style == Style::General && care != Care::Again { 3 } else { 1 };
-        for _ in 0..turns {
-            self.heuristics.take_turn(&mut self.relaxation, self.costs);
-            if !self.solve()? {
+        // In a whole problem, a turn that finds a better solution earns another.
+        let mut misses = 0;
+        for _ in 0..MOST_TURNS {
+            let has_found = self.heuristics.take_turn(&mut self.relaxation, self.costs);
+            misses += usize::from(!has_found || self.style != Style::General);
+            if !self.solve()? || misses == turns {
                 break;
             }
         }
@@ -172,11 +178,8 @@ impl<'r, 'a> Root<'r, 'a> {
             (misses, last_rise) =
                 if has_risen { (0, self.relaxation.work()) } else { (misses + 1, last_rise) };
             // Long rounds must not keep the caller waiting for a solution.
-            let (work, patience) =
-                (self.relaxation.work(), if self.relaxation.cutoff().is_some() { 8 } else { 3 });
-            if self.style == Style::General
-                && work - start > patience * aside + WORK_BEFORE_HEURISTICS
-            {
+            while self.are_heuristics_due(self.relaxation.work() - start - aside, aside) {
+                let work = self.relaxation.work();
                 self.heuristics.take_turn(&mut self.relaxation, self.costs);
                 aside += self.relaxation.work() - work;
                 if !self.solve()? {
@@ -192,6 +195,13 @@ impl<'r, 'a> Root<'r, 'a> {
             inherited > 0 || last - first > 1e-9 * last.abs() + 1e-6,
         );
         self.solve()
+    }
+
+    /// Between rounds that have taken the work `cutting`, they get half of their usual share.
+    fn are_heuristics_due(&self, cutting: u64, spent: u64) -> bool {
+        let counted = cutting.saturating_sub(WORK_BEFORE_HEURISTICS) as f64;
+        self.style == Style::General
+            && (spent as f64) < 0.5 * self.heuristics.share(&self.relaxation) * counted
     }
 
     /// Solves and draws the consequences; tells whether there is a fractional point to work on, and
