@@ -133,7 +133,7 @@ impl Outcome {
 }
 
 /// How a verdict was proved. It displays as a phrase that can follow "proved by".
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Argument {
     /// The reductions left nothing to search.

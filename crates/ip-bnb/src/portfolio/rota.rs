@@ -31,6 +31,8 @@ pub(crate) struct Rota<'a> {
     turn: f64,
     /// Whose turn it is.
     index: usize,
+    /// How the best bound was proved. Another search may find the solution that meets it.
+    bound_by: Option<Argument>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -39,11 +41,12 @@ pub(crate) struct SavedRota {
     entrants: Vec<SavedEntrant>,
     turn: f64,
     index: usize,
+    bound_by: Option<Argument>,
 }
 
 impl<'a> Rota<'a> {
     pub(super) fn new(problem: Arc<Problem<'a>>, entrants: Vec<Entrant<'a>>) -> Self {
-        let mut rota = Self { problem, entrants, turn: FIRST_TURN, index: 0 };
+        let mut rota = Self { problem, entrants, turn: FIRST_TURN, index: 0, bound_by: None };
         rota.pay();
         rota
     }
@@ -54,14 +57,15 @@ impl<'a> Rota<'a> {
 
     pub(crate) fn save(&self) -> SavedRota {
         let entrants = self.entrants.iter().map(Entrant::save).collect();
-        SavedRota { problem: self.problem.save(), entrants, turn: self.turn, index: self.index }
+        let (problem, bound_by) = (self.problem.save(), self.bound_by.clone());
+        SavedRota { problem, entrants, turn: self.turn, index: self.index, bound_by }
     }
 
     pub(crate) fn restore(shared: &'a Shared<'a>, saved: SavedRota) -> Option<Self> {
-        let SavedRota { problem, entrants, turn, index } = saved;
+        let SavedRota { problem, entrants, turn, index, bound_by } = saved;
         let problem = Problem::restore(shared, None, problem).filter(|_| index < entrants.len())?;
         let entrants = entrants.into_iter().map(|it| Entrant::restore(&problem, it)).collect();
-        Some(Self { problem, entrants, turn, index })
+        Some(Self { problem, entrants, turn, index, bound_by })
     }
 
     /// Searches to the end. The argument is there if nothing better than the incumbent is left.
@@ -106,12 +110,15 @@ impl<'a> Rota<'a> {
             return None;
         }
         let Entrant { search, credit, .. } = entrant;
-        let before = search.work();
+        let (before, bound) = (search.work(), shared.bound());
         let ending = if is_due { search.run(credit.min(stretch) as u64) } else { Turn::Paused };
         *credit -= (search.work() - before) as f64;
+        if shared.bound() != bound {
+            self.bound_by = Some(search.argument());
+        }
         match ending {
             Turn::Proved(argument) => return Some(argument),
-            _ if shared.is_gap_closed() => return Some(search.argument()),
+            _ if shared.is_gap_closed() => return self.bound_by.take().or(Some(search.argument())),
             // A stop can look like a failure, and a checkpoint must not lose the search to that.
             _ if shared.halt_reason().is_some() => return None,
             Turn::Paused if !is_last_stretch && search.work() > before => return None,
