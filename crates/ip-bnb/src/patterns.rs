@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use ip_presolve::{Presolved, decompose, presolve};
 use ip_search::saved::Snapshot;
-use ip_search::{Argument, Derived, Problem, Scope, Search, Turn};
+use ip_search::{Argument, Derived, Divisible, Problem, Scope, Search, Turn};
 use ip_tree::{Style, Tree};
 
 /// The work for each entry of the patterns. It covers a part of the root, which cannot be paused.
 const WORK_AN_ENTRY: u64 = 10_000;
+/// The bytes for each, in the models and the LP that are made of them.
+const ENTRY_BYTES: usize = 1000;
 
 pub(crate) struct PatternSearch<'a> {
     problem: Arc<Problem<'a>>,
@@ -29,15 +31,17 @@ impl<'a> PatternSearch<'a> {
         snapshot: &Snapshot,
     ) -> Option<Self> {
         let mut tree = Tree::restore(master, &snapshot.root)?;
-        ip_search::Divisible::restock(&mut tree, &snapshot.open)?;
+        tree.restock(&snapshot.open)?;
         Some(Self { problem, tree: Some(tree), set_up: 0 })
     }
 
-    /// `None` if the model has no blocks to list.
+    /// `None` if the model has no blocks to list, or there is no memory for their patterns.
     fn master(&mut self) -> Option<Derived<'a>> {
         let stop = || self.problem.shared.should_stop();
         let reduction = Box::new(decompose(&self.problem.model, &stop)?);
-        self.set_up = WORK_AN_ENTRY * reduction.model.nonzeros() as u64;
+        let entries = Some(reduction.model.nonzeros())
+            .filter(|entries| ENTRY_BYTES * entries <= self.problem.shared.spare_memory())?;
+        self.set_up = WORK_AN_ENTRY * entries as u64;
         let scope = if self.problem.proof.is_some() { Scope::Part } else { Scope::Whole };
         Some(match self.problem.child(scope, Ok(Presolved::Reduced(reduction))) {
             Derived::Problem(master) => {
@@ -87,6 +91,7 @@ impl Search for PatternSearch<'_> {
     }
 
     fn save(&self) -> Option<Snapshot> {
-        self.tree.as_ref()?.save()
+        // A restored problem counts as a whole one, whose bounds a certificate would need.
+        self.tree.as_ref().filter(|_| self.problem.proof.is_none())?.save()
     }
 }

@@ -3,6 +3,7 @@
 //! Invariant: the LP's rows are the root's, and then those of `held`.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ip_cert::Quantity;
 use ip_model::{Bounds, Row};
@@ -27,6 +28,26 @@ const LEAST_YIELD: f64 = 0.1;
 pub(crate) struct TreeCut {
     row: Arc<Row>,
     name: Option<Quantity>,
+    /// Counts the bytes of all cuts of its tree, which open nodes can keep long after the stock has not.
+    ledger: Arc<AtomicUsize>,
+}
+
+impl TreeCut {
+    fn new((row, name): (Arc<Row>, Option<Quantity>), ledger: Arc<AtomicUsize>) -> Self {
+        let cut = Self { row, name, ledger };
+        cut.ledger.fetch_add(cut.bytes(), Ordering::Relaxed);
+        cut
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of::<Row>() + size_of_val(self.row.terms())
+    }
+}
+
+impl Drop for TreeCut {
+    fn drop(&mut self) {
+        self.ledger.fetch_sub(self.bytes(), Ordering::Relaxed);
+    }
 }
 
 /// The cuts that a node's basis has beyond the root's.
@@ -54,6 +75,7 @@ struct Account {
 pub(crate) struct Stock {
     held: NodeCuts,
     entries: Vec<Entry>,
+    ledger: Arc<AtomicUsize>,
     implications: Arc<Implications>,
     /// The columns' bounds at the root, from which every cut is derived.
     bounds: Vec<Bounds>,
@@ -75,6 +97,7 @@ impl Stock {
         Self {
             held: NodeCuts::default(),
             entries: spare.into_iter().map(entry).collect(),
+            ledger: Arc::default(),
             implications,
             float_bounds: bounds.iter().map(Bounds::to_f64).collect(),
             bounds,
@@ -86,7 +109,13 @@ impl Stock {
 
     /// A stock for another thread, whose `relaxation` is at the root.
     pub(crate) fn fork(&self, relaxation: &Relaxation<'_>) -> Self {
-        Self::new(relaxation, Vec::new(), self.implications.clone())
+        let fresh = Self::new(relaxation, Vec::new(), self.implications.clone());
+        Self { ledger: self.ledger.clone(), ..fresh }
+    }
+
+    /// The memory of the cuts that it and its forks have put in an LP, and that are still in use.
+    pub(crate) fn bytes(&self) -> usize {
+        self.ledger.load(Ordering::Relaxed)
     }
 
     pub(crate) fn held(&self) -> &NodeCuts {
@@ -180,8 +209,7 @@ impl Stock {
             let cut = match &mut entry.state {
                 State::Used(cut) => cut.clone(),
                 State::Found(cut) => {
-                    let (row, name) = cut.enter(relaxation.problem());
-                    Arc::new(TreeCut { row, name })
+                    Arc::new(TreeCut::new(cut.enter(relaxation.problem()), self.ledger.clone()))
                 }
             };
             (entry.state, entry.round) = (State::Used(cut.clone()), self.round);

@@ -21,7 +21,9 @@ struct Open {
     heap: BinaryHeap<Node>,
     /// For each thread, the bound of the node that it is plunging from.
     taken: Vec<Option<f64>>,
+    /// The memory of the nodes and their cuts, and of the cuts alone.
     bytes: usize,
+    cut_bytes: usize,
     takes_until_announcement: usize,
 }
 
@@ -117,6 +119,14 @@ impl Queue {
         if self.is_starved() {
             self.wake.notify_all();
         }
+    }
+
+    /// Notes that the cuts of all nodes now take so many `bytes`.
+    pub(super) fn count_cuts(&self, bytes: usize, problem: &Problem<'_>) {
+        let mut open = lock(&self.open);
+        let before = std::mem::replace(&mut open.cut_bytes, bytes);
+        open.bytes = open.bytes - before + bytes;
+        problem.shared.resize_memory(before, bytes);
     }
 
     /// The next node for `thread`, which has given back all of its own. `None` ends its turn.
