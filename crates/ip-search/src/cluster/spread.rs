@@ -15,6 +15,8 @@ use crate::{Halt, Problem};
 const SHORT_TASKS: u64 = 20;
 /// A worker has a second task waiting, which hides the scheduler's delay.
 const TASKS_A_WORKER: usize = 2;
+/// Past this many bytes, packing a parcel costs more than a longer task saves.
+const LARGE_PARCEL: usize = 1 << 20;
 /// No task makes so many forms, cases or lemmas.
 const NAMES_A_TASK: usize = 1 << 30;
 /// How often the limits and the count of workers are looked at.
@@ -160,7 +162,7 @@ impl<S: Stock> Round<'_, '_, S> {
             pieces.append_piece(piece);
         }
         let batch = self.posting.batch;
-        self.posting.batch = if 2 * work < task.work {
+        self.posting.batch = if 2 * work < task.work && task.parcel.len() < LARGE_PARCEL {
             (2 * batch).min(1 << 14)
         } else {
             (batch - batch / 8).max(8)
