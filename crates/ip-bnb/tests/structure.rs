@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use ip_bnb::{Argument, Checkpoint, LongRun, Method, Options, Outcome, Report, solve, solve_long};
 use ip_cert::{Writer, check};
-use ip_model::{Bounds, Column, ColumnId, Model, Sense};
+use ip_model::{Bounds, Column, ColumnId, Integer, Model, Sense};
 
 /// The report and the certificate, which is checked.
 fn certified(model: &Model, options: &Options) -> (Report, String) {
@@ -169,4 +169,23 @@ fn cuts_below_the_root_are_certified_and_keep_the_witness() {
     options.known_optimum = report.outcome.solution().map(|best| best.values.clone());
     options.threads = 2.try_into().unwrap();
     assert_eq!(solve(&model, &options, None).unwrap().outcome.claim(), report.outcome.claim());
+}
+
+/// Items should weigh 4921 in all, which lies off the grid of their weights.
+#[test]
+fn penalties_of_150_digits_leave_the_searches_their_bounds() {
+    let (mut model, mut rng) = (Model::new(Sense::Minimize), Rng::with_seed(1));
+    let unit = Integer::from(10).pow(150);
+    let mut item = |_| (model.add_column(Column::binary("")), 25 * rng.i64(1..40));
+    let mut terms: Vec<_> = (0..20).map(&mut item).collect();
+    for (penalty, sign) in [(&unit * 3 + 1, 1), (&unit + 2, -1)] {
+        terms.push((model.add_column(Column::continuous("").with_cost(penalty)), sign));
+    }
+    model.add_row("", terms, Bounds::exactly(4921)).unwrap();
+    let optimum = format!("optimal {}", (unit + 2) * 4);
+    for mut options in [Options::default(), by_tree()] {
+        options.node_limit = Some(20_000);
+        assert_eq!(solve(&model, &options, None).unwrap().outcome.claim().to_string(), optimum);
+        assert_eq!(certified(&model, &options).0.outcome.claim().to_string(), optimum);
+    }
 }

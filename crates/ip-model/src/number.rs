@@ -4,7 +4,7 @@ mod decimal;
 mod parse;
 
 use dashu_base::Gcd;
-pub use dashu_base::{Abs, DivEuclid, RemEuclid, UnsignedAbs};
+pub use dashu_base::{Abs, BitTest, DivEuclid, RemEuclid, UnsignedAbs};
 pub use decimal::{
     LONG_DIGITS, from_f64, radius, repeating_digits, snap, snap_from, to_decimal, to_exact_decimal,
 };

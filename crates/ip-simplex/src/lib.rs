@@ -9,7 +9,10 @@ mod outcome;
 
 pub use basis::{Basis, Status, Variable};
 pub use exact::{Detail, ExactFactors, ExactLp};
-pub use float::{Budget, Ending, SafeBound, Simplex, round_down, round_up};
+pub use float::{
+    Budget, Ending, SafeBound, Simplex, round_down, round_objective_down, round_objective_up,
+    round_up,
+};
 pub use outcome::{Optimum, Outcome, Stopped};
 
 use ip_model::{Bounds, Model};

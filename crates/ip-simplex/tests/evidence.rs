@@ -32,16 +32,18 @@ fn every_outcome_carries_its_proof_with_or_without_floats() {
 
 #[test]
 fn floats_reach_the_exact_verdict_and_their_safe_bounds_hold() {
-    let mut proved = 0;
+    let mut proved = [0; 3];
     for seed in 0..1500 {
-        let model = random_model(seed, if seed % 10 == 0 { 80 } else { 8 }, 7);
+        let mut model = random_model(seed, if seed % 10 == 0 { 80 } else { 8 }, 7);
+        let unit = Rational::from(10).pow([0, 60, 160][seed as usize % 3]);
+        model.columns_mut().iter_mut().for_each(|column| column.cost *= &unit);
         let (mut simplex, mut bound) = (Simplex::new(&model, &|| false), SafeBound::default());
         let ending = simplex.solve(Budget::default(), &|| false);
         match (ending, solve(&model, &|| false).unwrap()) {
             (Ending::Optimal, Outcome::Optimal(optimum)) => {
                 let exact = to_f64(&model.sense.minimizing(&optimum.objective));
                 assert!(
-                    (simplex.objective() - exact).abs() < 1e-6 * (1.0 + exact.abs()),
+                    (simplex.objective() - exact).abs() < 1e-6 * (to_f64(&unit) + exact.abs()),
                     "seed {seed}"
                 );
                 simplex.prove_bound(&mut bound);
@@ -65,10 +67,10 @@ fn floats_reach_the_exact_verdict_and_their_safe_bounds_hold() {
                     <= lagrangian(&model, u8::from(ending == Ending::Optimal), &multipliers)
                         .unwrap()
             );
-            proved += 1;
+            proved[seed as usize % 3] += usize::from(ending == Ending::Optimal);
         }
     }
-    assert!(proved > 600, "{proved}");
+    assert!(proved.iter().all(|&count| count > 80), "{proved:?}");
 }
 
 #[test]

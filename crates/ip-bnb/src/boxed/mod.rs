@@ -117,8 +117,10 @@ impl<'a> BoxedSearch<'a> {
 
     fn open_slice(&mut self) -> Option<Stage> {
         let (shared, last) = (self.problem.shared, self.last());
-        let slice =
-            self.slicer.as_ref()?.slice(&self.problem.model, &self.lowest, last.as_ref())?;
+        let slicer = self.slicer.as_ref()?;
+        // Long costs slow the slicing and the first reduction alike.
+        let words = 1 + slicer.cost_bits() as u64 / 64;
+        let slice = slicer.slice(&self.problem.model, &self.lowest, last.as_ref())?;
         let bytes = ENTRY_BYTES * slice.bounds.len().pow(2) * shared.options.threads.get();
         if bytes > shared.spare_memory() + self.bytes {
             return None;
@@ -126,9 +128,9 @@ impl<'a> BoxedSearch<'a> {
         shared.resize_memory(std::mem::replace(&mut self.bytes, bytes), bytes);
         let lattice = BoxedLattice::new(&slice.equations, &slice.bounds, &|| shared.should_stop());
         (self.highest, self.work) =
-            (slice.highest, self.work + 1000 * self.problem.model.nonzeros() as u64);
+            (slice.highest, self.work + 1000 * words * self.problem.model.nonzeros() as u64);
         let Some(lattice) = lattice.ok()? else { return Some(self.close_slice()) };
-        let work = 30 * lattice.rank().pow(3) as u64;
+        let work = 30 * words * lattice.rank().pow(3) as u64;
         (self.rank, self.work) = (lattice.rank(), self.work + work);
         Some(Stage::Scouting(vec![Scout::new(lattice, work)]))
     }

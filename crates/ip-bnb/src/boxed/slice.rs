@@ -4,12 +4,14 @@
 //! a bound. So a slice confines the priced variables: where slacks are minimised, it makes them short.
 
 use ip_group::lattice::Equation;
-use ip_model::number::{Signed, to_f64};
+use ip_model::number::{BitTest, Signed, to_f64};
 use ip_model::{Bounds, Integer, Model, Rational};
 use ip_simplex::Optimum;
 
 /// A slice may have this many more bits of volume than its lowest objective alone would have.
 const GROWTH_BITS: f64 = 4.0;
+/// The count of a slice's objectives has at most this many more bits than the largest cost.
+const WIDEST_BITS: usize = 200;
 
 type Range = (Integer, Integer);
 type Terms = Vec<(usize, Integer)>;
@@ -48,6 +50,11 @@ impl Slicer {
         self.lp.objective.ceil()
     }
 
+    /// The length of the largest cost.
+    pub(super) fn cost_bits(&self) -> usize {
+        self.costs.iter().map(|(_, cost)| cost.bit_len()).max().unwrap_or(0)
+    }
+
     pub(super) fn objective(&self, point: &[Integer]) -> Integer {
         self.costs.iter().map(|(column, cost)| cost * &point[*column]).sum()
     }
@@ -60,15 +67,17 @@ impl Slicer {
         last: Option<&Integer>,
     ) -> Option<Slice> {
         let mut slice = self.up_to(model, lowest.clone())?;
-        let (most_bits, mut step) = (bits(&slice.bounds) + GROWTH_BITS, Integer::ONE);
-        // With no last objective some priced column has no end, so the volume grows.
-        while last.is_none_or(|last| slice.highest < *last) {
-            let highest = last.into_iter().cloned().fold(&slice.highest + &step, Integer::min);
-            let wider = self.up_to(model, highest)?;
-            if bits(&wider.bounds) > most_bits || step > Integer::ONE << 200 {
-                break;
+        let most_bits = bits(&slice.bounds) + GROWTH_BITS;
+        // The widest that holds a power of two of objectives: the exponent gallops, and then bisects.
+        let (mut fitting, mut excessive) = (0, self.cost_bits() + WIDEST_BITS);
+        while fitting + 1 < excessive && last.is_none_or(|last| slice.highest < *last) {
+            let exponent = (2 * fitting + 1).min((fitting + excessive) / 2);
+            let highest = lowest + (Integer::ONE << exponent) - 1u8;
+            let wider = self.up_to(model, last.into_iter().cloned().fold(highest, Integer::min))?;
+            match bits(&wider.bounds) <= most_bits {
+                true => (slice, fitting) = (wider, exponent),
+                false => excessive = exponent,
             }
-            (slice, step) = (wider, step * 2u8);
         }
         let objective = Bounds::from(lowest.clone()..=slice.highest.clone());
         slice.add_row(&self.costs, &objective);

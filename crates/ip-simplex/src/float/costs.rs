@@ -2,10 +2,21 @@
 
 use std::sync::Arc;
 
-use ip_model::Model;
+use ip_model::number::to_f64;
+use ip_model::{Column, Model};
 
 use super::Simplex;
-use super::scaled::{in_range, is_in_range, power_of_two_near};
+use super::scaled::{RANGE, power_of_two_within};
+
+/// Costs are divided by their unit, so they may be larger than other numbers. Multipliers and
+/// slopes are multiplied by it again, and must stay finite.
+const LARGEST_COST: f64 = 1e170;
+/// The products of a scaled cost below this could leave the normal range.
+const LEAST_SCALED_COST: f64 = 1e-180;
+
+fn in_range(cost: f64) -> Option<f64> {
+    (1.0 / RANGE..=LARGEST_COST).contains(&cost.abs()).then_some(cost)
+}
 
 /// The costs of a minimisation, scaled so that a typical one is near one.
 #[derive(Debug)]
@@ -20,7 +31,10 @@ pub(super) struct Costs {
 
 impl Costs {
     pub(super) fn of(model: &Model, units: &[f64]) -> Self {
-        let cost = |column: &ip_model::Column| in_range(&model.sense.minimizing(&column.cost));
+        let cost = |Column { cost, .. }: &Column| match cost.is_zero() {
+            true => Some(0.0),
+            false => in_range(to_f64(&model.sense.minimizing(cost))),
+        };
         Self::new(model.columns().iter().map(cost), units)
     }
 
@@ -33,7 +47,9 @@ impl Costs {
         let mut values: Vec<f64> = costs.zip(units).map(scale).collect();
         let sizes = || values.iter().filter(|cost| **cost != 0.0).map(|cost| cost.abs());
         let typical = (sizes().map(f64::ln).sum::<f64>() / sizes().count().max(1) as f64).exp();
-        let unit = power_of_two_near(typical.max(sizes().fold(0.0, f64::max) * 1e-5));
+        let unit =
+            power_of_two_within(typical.max(sizes().fold(0.0, f64::max) * 1e-5), LARGEST_COST);
+        is_partial |= sizes().any(|size| size / unit < LEAST_SCALED_COST);
         values.iter_mut().for_each(|cost| *cost /= unit);
         Self { values, unit, is_partial }
     }
@@ -44,10 +60,10 @@ impl Simplex {
     /// run out. The objective, the reduced costs and safe bounds speak of them after the next solve,
     /// which uses the primal method if the basis is still feasible.
     ///
-    /// A cost that is not finite, or is past 10^40 in size or within 10^-40 of zero without being
+    /// A cost that is not finite, or is past 10^170 in size or within 10^-40 of zero without being
     /// zero, counts as zero, and no safe bound on the objective is given.
     pub fn set_costs(&mut self, costs: &[f64]) {
-        let costs = costs.iter().map(|&cost| (cost == 0.0 || is_in_range(cost)).then_some(cost));
+        let costs = costs.iter().map(|&cost| if cost == 0.0 { Some(0.0) } else { in_range(cost) });
         self.use_costs(Arc::new(Costs::new(costs, &self.lp.units[..self.lp.column_count])));
         self.work += 5 * self.lp.column_count as u64;
     }

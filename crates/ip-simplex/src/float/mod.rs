@@ -27,7 +27,7 @@ use ip_model::{ColumnId, Model, RowId};
 
 pub use driver::{Budget, Ending};
 pub use safe::SafeBound;
-pub use scaled::{round_down, round_up};
+pub use scaled::{round_down, round_objective_down, round_objective_up, round_up};
 
 use crate::lu::{Elimination, Floats, Halfway, Vector};
 use crate::{Basis, Stop, Variable};

@@ -12,14 +12,25 @@ use super::costs::Costs;
 use crate::Stop;
 
 /// Numbers further from one than this factor are left to exact arithmetic.
-const RANGE: f64 = 1e40;
+pub(super) const RANGE: f64 = 1e40;
+/// The objective has a unit of its own, so its values may be far larger.
+const LARGEST_OBJECTIVE: f64 = 1e300;
 
 /// The greatest float that is not above `value`. Past 10^40 in size, or within 10^-40 of zero, it
 /// is further down.
 pub fn round_down(value: &Rational) -> f64 {
+    round_down_within(value, RANGE)
+}
+
+/// As [`round_down`] for a value of the objective, which may be as large as 10^300.
+pub fn round_objective_down(value: &Rational) -> f64 {
+    round_down_within(value, LARGEST_OBJECTIVE)
+}
+
+fn round_down_within(value: &Rational, largest: f64) -> f64 {
     let nearest = to_f64(value);
-    if nearest.abs() > RANGE {
-        return if nearest > 0.0 { RANGE } else { f64::NEG_INFINITY };
+    if nearest.abs() > largest {
+        return if nearest > 0.0 { largest } else { f64::NEG_INFINITY };
     }
     if nearest.abs() < 1.0 / RANGE {
         return if *value >= Rational::ZERO { 0.0 } else { -1.0 / RANGE };
@@ -35,6 +46,11 @@ pub fn round_down(value: &Rational) -> f64 {
 /// The mirror image of [`round_down`].
 pub fn round_up(value: &Rational) -> f64 {
     -round_down(&-value) + 0.0
+}
+
+/// The mirror image of [`round_objective_down`].
+pub fn round_objective_up(value: &Rational) -> f64 {
+    -round_objective_down(&-value) + 0.0
 }
 
 /// Sparse vectors, stored one after another.
@@ -88,17 +104,17 @@ pub(super) struct Scaled {
     pub(super) dropped_rows: Vec<usize>,
 }
 
-pub(super) fn is_in_range(value: f64) -> bool {
-    (1.0 / RANGE..=RANGE).contains(&value.abs())
-}
-
 pub(super) fn in_range(value: &Rational) -> Option<f64> {
     let nearest = to_f64(value);
-    (value.is_zero() || is_in_range(nearest)).then_some(nearest)
+    (value.is_zero() || (1.0 / RANGE..=RANGE).contains(&nearest.abs())).then_some(nearest)
 }
 
 pub(super) fn power_of_two_near(value: f64) -> f64 {
-    let rounded = (value.clamp(1.0 / RANGE, RANGE) * std::f64::consts::SQRT_2).to_bits();
+    power_of_two_within(value, RANGE)
+}
+
+pub(super) fn power_of_two_within(value: f64, largest: f64) -> f64 {
+    let rounded = (value.clamp(1.0 / RANGE, largest) * std::f64::consts::SQRT_2).to_bits();
     f64::from_bits(rounded & (0x7ff << 52))
 }
 

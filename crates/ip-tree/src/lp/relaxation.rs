@@ -9,7 +9,7 @@ use ip_cert::{Proof, Quantity, Steps};
 use ip_model::{ColumnId, Rational, Row};
 use ip_presolve::{Change, Domain, Reason, Side};
 use ip_search::Problem;
-use ip_simplex::{Basis, Budget, Ending, SafeBound, Simplex, round_up};
+use ip_simplex::{Basis, Budget, Ending, SafeBound, Simplex, round_objective_up};
 
 use super::learning::Learning;
 use super::prices::combine;
@@ -154,7 +154,7 @@ impl<'a> Relaxation<'a> {
             } else {
                 cutoff.clone()
             };
-            self.threshold = round_up(&below);
+            self.threshold = round_objective_up(&below);
             self.domain.limit_objective(self.threshold);
         }
         true

@@ -8,7 +8,7 @@ use ip_model::number::to_f64;
 use ip_model::{ColumnId, Integer, Rational};
 use ip_presolve::{Change, Domain};
 use ip_search::Halt;
-use ip_simplex::{Detail, Outcome, round_down};
+use ip_simplex::{Detail, Outcome, round_objective_down};
 
 use super::listing::exact_split;
 use super::node::Node;
@@ -293,7 +293,8 @@ impl Worker<'_> {
             relaxation.log(|_, steps| steps.refute());
             return Err(Closed);
         }
-        (node.bound, node.objective) = (node.bound.max(round_down(&bound)), to_f64(&bound));
+        (node.bound, node.objective) =
+            (node.bound.max(round_objective_down(&bound)), to_f64(&bound));
         relaxation.set_basis(&optimum.basis);
         let Some((column, floor)) = split else { return Ok(Verdict::Interrupted) };
         let value = floor.to_f64().value() + 0.5;

@@ -137,7 +137,9 @@ impl<'a> Evaluator<'a> {
 
     /// Fixes each switch whose other value would take the last safe bound past the ceiling.
     fn fix_by_cost(&self, node: &mut Node, choices: &mut Choices<'_>, cutoff: &Cutoff) -> bool {
-        let Some(ceiling) = cutoff.ceiling.as_ref().map(ip_simplex::round_up) else { return false };
+        let Some(ceiling) = cutoff.ceiling.as_ref().map(ip_simplex::round_objective_up) else {
+            return false;
+        };
         let (safe, known) = (&self.lp.safe, node.choices.len());
         for &((switch, _), ..) in self.candidates.iter().filter(|_| safe.value.is_finite()) {
             let slope = safe.slopes[switch.0];
