@@ -15,6 +15,7 @@ mod snapshot;
 mod system;
 mod thresholds;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use ip_cert::{Case, Steps};
@@ -96,14 +97,15 @@ impl<'a> DenseSearch<'a> {
 
     fn start(&mut self) -> Result<State, Turn> {
         // Columns that only their costs confine have to wait for an incumbent.
-        let mut model = boxed_model(&self.problem)?;
+        let problem = self.problem.clone();
+        let mut model = boxed_model(&problem)?;
         if self.directions == Directions::Lattice {
             self.problem = match restate(&self.problem, &model).ok_or(Turn::GaveUp)? {
                 Derived::Problem(problem) => problem,
                 Derived::Closed => return Err(Turn::Proved(self.argument())),
                 Derived::Stopped => return Err(Turn::Paused),
             };
-            model = self.problem.model.clone();
+            model = Cow::Borrowed(&self.problem.model);
         }
         let is_counted = self.directions == Directions::Columns;
         let system = System::new(&model, self.problem.proof.as_ref(), is_counted)

@@ -1,5 +1,6 @@
 //! Restates a problem on a reduced basis in which every column has two bounds.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use ip_cert::{Relation, Steps};
@@ -17,10 +18,10 @@ fn is_boxed(column: &Column) -> bool {
 
 /// The model of a pure integer problem, with the bounds that the incumbent puts on columns that
 /// have only one. Without an incumbent the turn is paused.
-pub(crate) fn boxed_model(problem: &Problem<'_>) -> Result<Model, Turn> {
+pub(crate) fn boxed_model<'p>(problem: &'p Problem<'_>) -> Result<Cow<'p, Model>, Turn> {
     let columns = problem.model.columns();
     if columns.iter().all(is_boxed) {
-        return Ok(problem.model.clone());
+        return Ok(Cow::Borrowed(&problem.model));
     }
     if !columns.iter().all(is_confined) {
         return Err(Turn::GaveUp);
@@ -46,7 +47,7 @@ pub(crate) fn boxed_model(problem: &Problem<'_>) -> Result<Model, Turn> {
         *missing = Some(end);
     }
     problem.proof.iter().for_each(|proof| proof.append(&mut steps));
-    Ok(model)
+    Ok(Cow::Owned(model))
 }
 
 /// The child of `problem` that is `model` on a basis fitted to where the optimum should lie.
