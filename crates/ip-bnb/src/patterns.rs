@@ -91,7 +91,6 @@ impl Search for PatternSearch<'_> {
     }
 
     fn save(&self) -> Option<Snapshot> {
-        // A restored problem counts as a whole one, whose bounds a certificate would need.
-        self.tree.as_ref().filter(|_| self.problem.proof.is_none())?.save()
+        self.tree.as_ref()?.save()
     }
 }

@@ -27,6 +27,7 @@ impl fmt::Display for Case {
 
 /// Bounds that follow from others, as a certificate numbers them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Lemma(usize);
 
 impl fmt::Display for Lemma {

@@ -75,6 +75,26 @@ fn a_line_of_solutions_is_cut_down_to_one_period() {
 }
 
 #[test]
+fn restored_conflicts_are_all_kept_and_act_whatever_holds_already() {
+    let mut model = Model::new(Sense::Minimize);
+    (0..3).for_each(|_| _ = model.add_column(Column::integer("").with_bounds(0..=9000)));
+    let least = |column, value: u32| Change {
+        column: ColumnId(column),
+        side: Side::Lower,
+        value: value.into(),
+    };
+    let conflict = |k| (vec![least(0, 1), least(1, k), least(2, 5001 - k)], None);
+    let mut domain = Domain::new(&model, &|| false);
+    domain.impose(least(0, 1), Reason::Given).unwrap();
+    domain.propagate().unwrap();
+    domain.restore_conflicts((1..=5000).map(conflict).collect());
+    domain.propagate().unwrap();
+    domain.impose(least(2, 4000), Reason::Branch).unwrap();
+    domain.propagate().unwrap();
+    assert_eq!((domain.conflicts().len(), domain.bounds(ColumnId(1))), (5000, (0.0, 1000.0)));
+}
+
+#[test]
 fn learned_conflicts_exclude_no_solution_and_are_shorter_than_their_decisions() {
     let (mut decided, mut blamed, mut used) = (0, 0, 0);
     for seed in 0..200 {

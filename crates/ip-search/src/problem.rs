@@ -15,7 +15,7 @@ use crate::saved::{Names, SavedModel};
 use crate::{Goal, Shared, lock};
 
 /// How a problem relates to its parent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scope {
     /// It keeps an optimum, if the incumbent is not one.
     Whole,
@@ -63,6 +63,7 @@ pub struct Problem<'a> {
 pub struct SavedProblem {
     model: SavedModel,
     names: Option<Names>,
+    scope: Scope,
     undo: Undo,
     scale: Rational,
     shift: Rational,
@@ -163,6 +164,7 @@ impl<'a> Problem<'a> {
         SavedProblem {
             model: SavedModel::new(&self.model),
             names: self.proof.as_ref().map(Names::new),
+            scope: self.scope,
             undo: self.undo.clone(),
             scale: self.scale.clone(),
             shift: self.shift.clone(),
@@ -182,11 +184,11 @@ impl<'a> Problem<'a> {
     pub fn restore(
         shared: &'a Shared<'a>,
         parent: Option<Arc<Self>>,
-        SavedProblem { model, names, undo, scale, shift, link }: SavedProblem,
+        SavedProblem { model, names, scope, undo, scale, shift, link }: SavedProblem,
     ) -> Option<Arc<Self>> {
         let proof = names.zip(shared.proof.clone()).map(|(names, proof)| names.apply(proof));
         let problem = Self::bare(shared, model.restore()?, proof);
-        Some(Arc::new(Self { parent, undo, scale, shift, link, ..problem }))
+        Some(Arc::new(Self { scope, parent, undo, scale, shift, link, ..problem }))
     }
 
     fn chain(&self) -> impl Iterator<Item = &Self> {

@@ -49,8 +49,10 @@ pub struct Snapshot {
     /// The problems that lead from the presolved one down to the one that is searched.
     pub descent: Vec<SavedProblem>,
     /// What all of its subproblems share.
+    #[serde(with = "serde_bytes")]
     pub root: Vec<u8>,
     /// Its open subproblems, as a *parcel*.
+    #[serde(with = "serde_bytes")]
     pub open: Vec<u8>,
 }
 
@@ -62,17 +64,16 @@ fn save_bounds(bounds: &Bounds) -> SavedBounds {
 
 /// A row without its name.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct SavedRow(Vec<(usize, Rational)>, SavedBounds);
+struct SavedRow(Vec<(usize, Rational)>, SavedBounds);
 
 impl SavedRow {
-    /// Copies `row`.
-    pub fn new(row: &Row) -> Self {
+    fn new(row: &Row) -> Self {
         let terms = row.terms().iter().map(|term| (term.column.0, term.coefficient.clone()));
         Self(terms.collect(), save_bounds(&row.bounds))
     }
 
     /// Adds it to `model`, if that has its columns.
-    pub fn add_to(self, model: &mut Model) -> Option<()> {
+    fn add_to(self, model: &mut Model) -> Option<()> {
         let Self(terms, (lower, upper)) = self;
         let terms = terms.into_iter().map(|(column, value)| (ColumnId(column), value));
         model.add_row("", terms, Bounds { lower, upper }).ok().map(|_| ())

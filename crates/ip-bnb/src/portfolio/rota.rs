@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use ip_search::cluster::Team;
 use ip_search::{Argument, Halt, Problem, SavedProblem, Shared, Turn};
 use serde::{Deserialize, Serialize};
 
@@ -12,8 +13,6 @@ use super::entrant::{Entrant, SavedEntrant};
 
 const FIRST_TURN: f64 = 2e6;
 const LONGEST_TURN: f64 = 1e10;
-/// A cluster idles at the end of each stretch, so one has at least this many tasks for each worker.
-const TASKS_A_STRETCH: f64 = 6.0;
 
 /// Takes checkpoints.
 pub(crate) trait Keeper {
@@ -99,8 +98,7 @@ impl<'a> Rota<'a> {
     /// Runs the search whose turn it is, for at most `stretch`.
     fn step(&mut self, stretch: f64) -> Option<Argument> {
         let shared = self.shared();
-        let task = shared.team.as_ref().map_or(0, |team| team.task_work()) as f64;
-        let stretch = stretch.max(TASKS_A_STRETCH * task * self.workers());
+        let stretch = stretch.max(shared.team.as_ref().map_or(0, Team::least_stretch) as f64);
         let entrant = &mut self.entrants[self.index];
         let (is_due, is_last_stretch) = (entrant.credit > 0.0, entrant.credit <= stretch);
         if is_due && entrant.wake(&self.problem).is_none() {

@@ -64,11 +64,9 @@ fn each_search_goes_on_where_it_stopped() {
             let (report, stages, nodes) = in_stages(&case, whole.nodes, threads, None);
             assert_eq!(report.outcome.claim(), whole.outcome.claim(), "{}", case.name);
             assert!((case.is_own_proof)(&report.proved_by.unwrap()), "{}", case.name);
-            assert!(
-                stages > 2 && nodes < 2 * whole.nodes,
-                "{}: {stages}, {nodes}, {whole:?}",
-                case.name
-            );
+            // Two threads take another course each time.
+            let most = whole.nodes * if threads == 1 { 12 } else { 20 } / 10;
+            assert!(stages > 2 && nodes < most, "{}: {stages}, {nodes}, {whole:?}", case.name);
         }
     }
 }

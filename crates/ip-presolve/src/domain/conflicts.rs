@@ -79,6 +79,25 @@ impl Domain {
         self.conflicts.all.len() - self.conflicts.free.len()
     }
 
+    /// The conflicts that are kept, each with its lemma, the longest unused first.
+    pub fn conflicts(&self) -> Vec<(Vec<Change>, Option<Lemma>)> {
+        let mut kept: Vec<_> =
+            self.conflicts.all.iter().filter(|it| !it.bounds.is_empty()).collect();
+        kept.sort_by_key(|conflict| conflict.used);
+        kept.iter().map(|it| (it.bounds.to_vec(), it.lemma.as_deref().copied())).collect()
+    }
+
+    /// Takes over the [`conflicts`](Self::conflicts) of an earlier domain, and makes room for them all.
+    pub fn restore_conflicts(&mut self, conflicts: Vec<(Vec<Change>, Option<Lemma>)>) {
+        let room = self.conflict_count() + conflicts.len() * 4 / 3;
+        self.conflicts.clean_ups = room.saturating_sub(FIRST_CAPACITY) / CAPACITY_STEP;
+        for (mut bounds, lemma) in conflicts {
+            // A watch on a bound that holds already would never wake.
+            bounds.sort_by_key(|&bound| self.holds(bound));
+            self.add_proved_conflict(&bounds, lemma);
+        }
+    }
+
     /// Keeps `bounds`, on integer columns and the latest first, as a set that no solution obeys in full.
     /// A single bound acts just once, so the caller does better to rule it out at its root.
     pub fn add_conflict(&mut self, bounds: &[Change]) {

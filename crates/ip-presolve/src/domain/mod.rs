@@ -42,10 +42,17 @@ impl Side {
     }
 }
 
+#[cfg(feature = "serde")]
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(remote = "ColumnId")]
+struct SavedColumn(usize);
+
 /// A new bound on a column.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Change {
     /// The column.
+    #[cfg_attr(feature = "serde", serde(with = "SavedColumn"))]
     pub column: ColumnId,
     /// Which of its bounds.
     pub side: Side,

@@ -49,6 +49,7 @@ pub struct Brief {
     /// The search.
     pub kind: SearchKind,
     /// Its root, as in a snapshot.
+    #[serde(with = "serde_bytes")]
     pub root: Vec<u8>,
 }
 
@@ -56,6 +57,7 @@ pub struct Brief {
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Task {
     /// The subproblems.
+    #[serde(with = "serde_bytes")]
     pub parcel: Vec<u8>,
     /// The budget.
     pub work: u64,
@@ -71,6 +73,7 @@ pub struct Task {
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Reply {
     /// The subproblems that are left.
+    #[serde(with = "serde_bytes")]
     pub parcel: Vec<u8>,
     /// The work done.
     pub work: u64,

@@ -17,6 +17,9 @@ use ip_cert::Writer;
 pub use messages::{Brief, Message, Reply, SearchKind, Task};
 pub use spread::{Posting, Stock, every_nth, spread};
 
+/// A stretch has at least this many tasks for each worker.
+const TASKS_A_STRETCH: u64 = 8;
+
 /// What the tasks of one search share: its presolved model and the work of its root.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -88,6 +91,11 @@ impl<'a> Team<'a> {
     /// How many workers there are now.
     pub fn workers(&self) -> usize {
         self.cluster.workers()
+    }
+
+    /// The least work that is worth a stretch, at whose end the workers wait for each other.
+    pub fn least_stretch(&self) -> u64 {
+        TASKS_A_STRETCH * self.task_work() * self.workers() as u64
     }
 
     /// The budget of a whole task.

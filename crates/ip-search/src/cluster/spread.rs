@@ -12,7 +12,11 @@ use crate::saved::{Names, SavedModel, decode, encode};
 use crate::{Halt, Problem};
 
 /// A task that is to split a subproblem for others has one part in this many of the usual budget.
-const SHORT_TASKS: u64 = 20;
+const SPLITTING_TASKS: u64 = 20;
+/// One at the end of a turn has at least one part in this many.
+const CLOSING_TASKS: u64 = 4;
+/// The bounds of a task's batch.
+const BATCHES: (usize, usize) = (8, 1 << 14);
 /// A worker has a second task waiting, which hides the scheduler's delay.
 const TASKS_A_WORKER: usize = 2;
 /// Past this many bytes, packing a parcel costs more than a longer task saves.
@@ -69,7 +73,10 @@ impl Posting {
             (SavedModel::new(&problem.model), problem.proof.as_ref().map(Names::new));
         let memory_limit = problem.shared.options.memory_limit;
         let bytes = Brief { model, names, memory_limit, kind, root }.to_bytes().into();
-        Self { root: Root { id: team.numbers.fetch_add(1, Ordering::Relaxed), bytes }, batch: 8 }
+        Self {
+            root: Root { id: team.numbers.fetch_add(1, Ordering::Relaxed), bytes },
+            batch: BATCHES.0,
+        }
     }
 }
 
@@ -78,7 +85,8 @@ struct Round<'r, 'a, S> {
     problem: &'r Problem<'a>,
     posting: &'r mut Posting,
     stock: &'r mut S,
-    pending: BTreeMap<u64, Task>,
+    /// Each task, with the batch that a whole one had when it was dealt.
+    pending: BTreeMap<u64, (Task, usize)>,
     spent: u64,
 }
 
@@ -94,7 +102,7 @@ pub fn spread<'a>(
     if let Err(reason) = round.run(work) {
         problem.shared.halt(Halt::Cluster(reason));
     }
-    for task in round.pending.values() {
+    for (task, _) in round.pending.values() {
         round.stock.restock(&task.parcel).expect("the stock dealt this parcel");
     }
     round.spent
@@ -118,22 +126,27 @@ impl<S: Stock> Round<'_, '_, S> {
 
     fn hand_out(&mut self, workers: usize, work: u64) -> Result<(), String> {
         let (slots, long) = (TASKS_A_WORKER * workers, self.team.task_work());
-        let short = long / SHORT_TASKS;
-        while self.pending.len() < slots && self.stock.count() > 0 && self.spent < work {
-            let promised: u64 = self.pending.values().map(|task| task.work).sum();
+        while self.pending.len() < slots && self.stock.count() > 0 {
+            let promised: u64 = self.pending.values().map(|(task, _)| task.work).sum();
+            let left = work.saturating_sub(self.spent + promised);
+            if left == 0 && (self.spent >= work || self.pending.len() >= workers) {
+                break;
+            }
             // Tasks shorten towards the end of a turn, so that the workers finish it together.
-            let share = work.saturating_sub(self.spent + promised) / workers as u64;
+            let share = (left / workers as u64).clamp(long / CLOSING_TASKS, long);
             let is_starving = self.stock.count() + self.pending.len() < workers;
+            let budget = if is_starving { long / SPLITTING_TASKS } else { share };
+            let batch = (self.posting.batch as u64 * budget).div_ceil(long) as usize;
             let task = Task {
-                parcel: self.stock.deal(slots - self.pending.len(), self.posting.batch),
-                work: if is_starving { short } else { share.clamp(short, long) },
+                parcel: self.stock.deal(slots - self.pending.len(), batch),
+                work: budget,
                 cutoff: self.problem.cutoff(),
                 guide: self.problem.incumbent(),
                 piece: self.team.pieces.map(|pieces| pieces.reserve(NAMES_A_TASK)),
             };
             let (number, bytes) =
                 (self.team.numbers.fetch_add(1, Ordering::Relaxed), task.to_bytes());
-            self.pending.insert(number, task);
+            self.pending.insert(number, (task, self.posting.batch));
             self.team.cluster.submit(number, &self.posting.root, &bytes)?;
         }
         Ok(())
@@ -141,7 +154,7 @@ impl<S: Stock> Round<'_, '_, S> {
 
     fn take_back(&mut self, number: u64, fate: Fate) -> Result<(), String> {
         // A task of an earlier turn was abandoned, and its subproblems were handed out again.
-        let Some(task) = self.pending.get(&number) else { return Ok(()) };
+        let Some(&(ref task, batch)) = self.pending.get(&number) else { return Ok(()) };
         let misfit = "a reply does not fit its task";
         let Fate::Done(bytes) = fate else {
             self.stock.restock(&task.parcel).ok_or(misfit)?;
@@ -161,12 +174,9 @@ impl<S: Stock> Round<'_, '_, S> {
             self.problem.certify_cutoff();
             pieces.append_piece(piece);
         }
-        let batch = self.posting.batch;
-        self.posting.batch = if 2 * work < task.work && task.parcel.len() < LARGE_PARCEL {
-            (2 * batch).min(1 << 14)
-        } else {
-            (batch - batch / 8).max(8)
-        };
+        let has_idled = work < task.work && task.parcel.len() < LARGE_PARCEL;
+        let next = if has_idled { 2 * batch } else { batch - batch / 8 };
+        self.posting.batch = next.clamp(BATCHES.0, BATCHES.1);
         self.pending.remove(&number);
         self.spent += work.max(1);
         self.problem.count_nodes(nodes);

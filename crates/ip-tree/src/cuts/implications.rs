@@ -6,6 +6,7 @@ use ip_cert::Lemma;
 use ip_model::{ColumnId, Integer, Rational};
 use ip_presolve::{Change, Side};
 use ip_search::CutKinds;
+use serde::{Deserialize, Serialize};
 
 use super::knapsack::{Literal, is_proof_linear};
 use super::view::View;
@@ -19,7 +20,7 @@ const MOST_IMPLIED: usize = 2000;
 type Implied = (Vec<Change>, Option<Lemma>);
 
 /// For each column that was probed, what follows at its lower and at its upper value.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Implications {
     probed: std::collections::BTreeMap<usize, [Implied; 2]>,
     work: u64,

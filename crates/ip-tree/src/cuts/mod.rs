@@ -15,9 +15,11 @@ mod modular;
 mod network;
 mod pool;
 mod rounding;
+mod saved;
 mod selection;
 mod stock;
 mod tableau;
+mod tree_cut;
 mod view;
 
 use std::sync::Arc;
@@ -27,7 +29,9 @@ use ip_model::{ColumnId, Integer, Rational, Row};
 use ip_search::{CutKinds, Problem};
 
 pub(crate) use pool::Pool;
-pub(crate) use stock::{NodeCuts, Stock};
+pub(crate) use saved::SavedCut;
+pub(crate) use stock::{SavedStock, Stock};
+pub(crate) use tree_cut::{Ledger, NodeCuts, TreeCut};
 use view::View;
 
 /// A cut must pass at least this far from the LP's point.

@@ -12,7 +12,7 @@ use ip_simplex::Status;
 use super::implications::Implications;
 use super::selection::{Plane, Room, select};
 use super::view::{View, column_bounds};
-use super::{Cut, SEPARATORS, Stock, tableau};
+use super::{Cut, Ledger, SEPARATORS, Stock, tableau};
 use crate::lp::{Closed, Formulation, Relaxation};
 
 /// A cut leaves the LP once it has been slack for this many rounds.
@@ -155,9 +155,9 @@ impl Pool {
     }
 
     /// Hands the cuts that are not in the root's LP to the tree.
-    pub(crate) fn into_stock(self, relaxation: &Relaxation<'_>) -> Stock {
+    pub(crate) fn into_stock(self, relaxation: &Relaxation<'_>, ledger: Ledger) -> Stock {
         let spare = self.waiting.into_iter().map(|entry| entry.cut).collect();
-        Stock::new(relaxation, spare, Arc::new(self.implications))
+        Stock::new(relaxation, spare, Arc::new(self.implications), ledger)
     }
 
     fn install(&mut self, relaxation: &mut Relaxation<'_>, mut entering: Vec<Entry>) {

@@ -3,16 +3,15 @@
 //! Invariant: the LP's rows are the root's, and then those of `held`.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use ip_cert::Quantity;
-use ip_model::{Bounds, Row};
+use ip_model::Bounds;
 use ip_simplex::Status;
+use serde::{Deserialize, Serialize};
 
 use super::implications::Implications;
 use super::selection::{Plane, Point, Room, select};
 use super::view::{View, column_bounds};
-use super::{Cut, SEPARATORS};
+use super::{Cut, Ledger, NodeCuts, SEPARATORS, SavedCut, TreeCut};
 use crate::lp::Relaxation;
 
 /// The cuts that one round may add.
@@ -23,35 +22,6 @@ const PARTS_FOR_CUTS: usize = 3;
 const STOCK_SIZE: usize = 20;
 /// A separator is left out while its cuts for each unit of work are below this part of the best one's.
 const LEAST_YIELD: f64 = 0.1;
-
-/// A cut whose proof is written.
-pub(crate) struct TreeCut {
-    row: Arc<Row>,
-    name: Option<Quantity>,
-    /// Counts the bytes of all cuts of its tree, which open nodes can keep long after the stock has not.
-    ledger: Arc<AtomicUsize>,
-}
-
-impl TreeCut {
-    fn new((row, name): (Arc<Row>, Option<Quantity>), ledger: Arc<AtomicUsize>) -> Self {
-        let cut = Self { row, name, ledger };
-        cut.ledger.fetch_add(cut.bytes(), Ordering::Relaxed);
-        cut
-    }
-
-    fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of::<Row>() + size_of_val(self.row.terms())
-    }
-}
-
-impl Drop for TreeCut {
-    fn drop(&mut self) {
-        self.ledger.fetch_sub(self.bytes(), Ordering::Relaxed);
-    }
-}
-
-/// The cuts that a node's basis has beyond the root's.
-pub(crate) type NodeCuts = Arc<[Arc<TreeCut>]>;
 
 enum State {
     Found(Cut),
@@ -66,7 +36,7 @@ struct Entry {
 }
 
 /// What one separator has cost in the tree, and how many cuts it has found.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Account {
     work: u64,
     cuts: u64,
@@ -75,7 +45,7 @@ struct Account {
 pub(crate) struct Stock {
     held: NodeCuts,
     entries: Vec<Entry>,
-    ledger: Arc<AtomicUsize>,
+    ledger: Ledger,
     implications: Arc<Implications>,
     /// The columns' bounds at the root, from which every cut is derived.
     bounds: Vec<Bounds>,
@@ -85,19 +55,39 @@ pub(crate) struct Stock {
     random: fastrand::Rng,
 }
 
+/// A [`Stock`] as plain data, but for the cuts whose proofs are not written yet.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SavedStock {
+    cuts: Vec<SavedCut>,
+    implications: Implications,
+    /// By the place of the separator.
+    accounts: Vec<Account>,
+}
+
+impl SavedStock {
+    /// `relaxation` is at the root.
+    pub(crate) fn restore(self, relaxation: &Relaxation<'_>, ledger: Ledger) -> Stock {
+        let cuts = self.cuts.into_iter().map(SavedCut::into_cut).collect();
+        let mut stock = Stock::new(relaxation, cuts, Arc::new(self.implications), ledger);
+        stock.accounts.iter_mut().zip(self.accounts).for_each(|(new, old)| *new = old);
+        stock
+    }
+}
+
 impl Stock {
     /// `relaxation` is at the root, whose rounds have left `spare` cuts.
     pub(super) fn new(
         relaxation: &Relaxation<'_>,
         spare: Vec<Cut>,
         implications: Arc<Implications>,
+        ledger: Ledger,
     ) -> Self {
         let bounds = column_bounds(relaxation);
         let entry = |cut| Entry { plane: Plane::new(&cut), state: State::Found(cut), round: 0 };
         Self {
             held: NodeCuts::default(),
             entries: spare.into_iter().map(entry).collect(),
-            ledger: Arc::default(),
+            ledger,
             implications,
             float_bounds: bounds.iter().map(Bounds::to_f64).collect(),
             bounds,
@@ -109,13 +99,17 @@ impl Stock {
 
     /// A stock for another thread, whose `relaxation` is at the root.
     pub(crate) fn fork(&self, relaxation: &Relaxation<'_>) -> Self {
-        let fresh = Self::new(relaxation, Vec::new(), self.implications.clone());
-        Self { ledger: self.ledger.clone(), ..fresh }
+        Self::new(relaxation, Vec::new(), self.implications.clone(), self.ledger.clone())
     }
 
-    /// The memory of the cuts that it and its forks have put in an LP, and that are still in use.
-    pub(crate) fn bytes(&self) -> usize {
-        self.ledger.load(Ordering::Relaxed)
+    pub(crate) fn save(&self) -> SavedStock {
+        let save = |entry: &Entry| match &entry.state {
+            State::Found(cut) => SavedCut::of_cut(cut),
+            State::Used(cut) => Some(cut.save()),
+        };
+        let cuts = self.entries.iter().filter_map(save).collect();
+        let implications = Implications::clone(&self.implications);
+        SavedStock { cuts, implications, accounts: self.accounts.to_vec() }
     }
 
     pub(crate) fn held(&self) -> &NodeCuts {
@@ -208,9 +202,7 @@ impl Stock {
             let entry = &mut self.entries[index];
             let cut = match &mut entry.state {
                 State::Used(cut) => cut.clone(),
-                State::Found(cut) => {
-                    Arc::new(TreeCut::new(cut.enter(relaxation.problem()), self.ledger.clone()))
-                }
+                State::Found(cut) => self.ledger.admit(cut.enter(relaxation.problem())),
             };
             (entry.state, entry.round) = (State::Used(cut.clone()), self.round);
             cuts.push(cut);

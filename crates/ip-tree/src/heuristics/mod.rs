@@ -13,12 +13,14 @@ mod propagation;
 mod pump;
 mod walk;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fastrand::Rng;
 use ip_model::number::to_f64;
 use ip_model::{ColumnId, Rational};
 use ip_search::{Problem, Search};
+use serde::{Deserialize, Serialize};
 
 use crate::branch::Pseudocosts;
 use crate::lp::Relaxation;
@@ -58,24 +60,45 @@ trait Heuristic: Send {
 
     /// Offers what it finds. It changes the relaxation only while [exploring](Relaxation::explore).
     fn run(&mut self, relaxation: &mut Relaxation<'_>, tools: &mut Tools<'_>);
+
+    /// What it has tuned, for a checkpoint.
+    fn tuning(&self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// Takes up an earlier run's `tuning`, if it can read that.
+    fn retune(&mut self, _tuning: &[u8]) {}
 }
 
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Account {
-    heuristic: Box<dyn Heuristic>,
     work: u64,
     runs: u64,
     /// Its better solutions, of which the older count for less.
     successes: f64,
 }
 
-pub(crate) struct Heuristics {
-    accounts: Vec<Account>,
-    search_part: Option<PartSearch>,
-    completion: Completion,
-    random: Rng,
+/// What the heuristics have cost and found.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Accounts {
+    /// One for each heuristic, in the order of [`Heuristics::new`].
+    each: Vec<Account>,
     /// The work of all turns, and the part of it that better solutions have paid for.
     work: u64,
     fruitful_work: u64,
+}
+
+/// The accounts, and each heuristic's tuning under the number of its account.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SavedHeuristics(Accounts, BTreeMap<usize, Vec<u8>>);
+
+pub(crate) struct Heuristics {
+    /// Each with the number of its account. Of two that are equally due, the earlier goes first.
+    all: Vec<(usize, Box<dyn Heuristic>)>,
+    accounts: Accounts,
+    search_part: Option<PartSearch>,
+    completion: Completion,
+    random: Rng,
 }
 
 impl Heuristics {
@@ -97,17 +120,12 @@ impl Heuristics {
                 Box::new(Backjumping::default()) as _,
             ]);
         }
-        let accounts = all
-            .into_iter()
-            .map(|heuristic| Account { heuristic, work: 0, runs: 0, successes: 0.0 })
-            .collect();
         Self {
-            accounts,
+            accounts: Accounts { each: vec![Account::default(); all.len()], ..Accounts::default() },
+            all: all.into_iter().enumerate().collect(),
             search_part,
             completion: Completion::default(),
             random: Rng::with_seed(0),
-            work: 0,
-            fruitful_work: 0,
         }
     }
 
@@ -115,21 +133,26 @@ impl Heuristics {
     pub(crate) fn fork(&self, seed: u64) -> Self {
         let mut fork = Self::new(self.search_part);
         fork.random.seed(seed);
-        fork.random.shuffle(&mut fork.accounts);
+        fork.random.shuffle(&mut fork.all);
         fork
     }
 
-    /// The work of all turns, and the part of it that better solutions have paid for.
-    pub(crate) fn history(&self) -> (u64, u64) {
-        (self.work, self.fruitful_work)
+    pub(crate) fn save(&self) -> SavedHeuristics {
+        let tunings = self.all.iter().map(|(number, heuristic)| (*number, heuristic.tuning()));
+        SavedHeuristics(self.accounts.clone(), tunings.collect())
     }
 
-    /// Goes on from the `history` of an earlier run, with other random choices than that made.
-    pub(crate) fn continuing(mut self, history: (u64, u64)) -> Self {
-        (self.work, self.fruitful_work) = history;
-        self.random.seed(self.work);
-        self.random.shuffle(&mut self.accounts);
-        self
+    /// Goes on from an earlier run, with other random choices than that made.
+    pub(crate) fn continuing(
+        mut self,
+        SavedHeuristics(mut accounts, tunings): SavedHeuristics,
+    ) -> Self {
+        for (number, heuristic) in &mut self.all {
+            tunings.get(number).iter().for_each(|tuning| heuristic.retune(tuning));
+        }
+        accounts.each.resize(self.all.len(), Account::default());
+        self.random.seed(accounts.work);
+        Self { accounts, ..self }
     }
 
     /// The work that heuristics have earned for each unit of the search's.
@@ -137,7 +160,8 @@ impl Heuristics {
         match relaxation.cutoff() {
             None => FIRST_SOLUTION_SHARE,
             Some(_) => {
-                let fruitful = (self.fruitful_work + GRACE) as f64 / (self.work + GRACE) as f64;
+                let Accounts { work, fruitful_work, .. } = self.accounts;
+                let fruitful = (fruitful_work + GRACE) as f64 / (work + GRACE) as f64;
                 (MOST_SHARE * fruitful * fruitful).max(LEAST_SHARE)
             }
         }
@@ -189,31 +213,33 @@ impl Heuristics {
         let (problem, before) = (relaxation.problem().clone(), relaxation.work());
         let (shared, cutoff) = (problem.shared, problem.cutoff());
         let (version, has_incumbent) = (shared.version(), relaxation.cutoff().is_some());
+        let Accounts { each, work, fruitful_work } = &mut self.accounts;
         // One that has not run yet is taken to cost what the others have.
-        let runs: u64 = self.accounts.iter().map(|account| account.runs).sum();
-        let usual = self.accounts.iter().map(|account| account.work).sum::<u64>() / runs.max(1);
-        let price = |account: &Account| {
+        let usual = *work / each.iter().map(|account| account.runs).sum::<u64>().max(1);
+        let price = |(number, heuristic): &(usize, Box<dyn Heuristic>)| {
+            let account = &each[*number];
             let next = account.work.checked_div(account.runs).unwrap_or(usual);
             (1 + account.work + next) as f64
-                / (account.heuristic.weight(has_incumbent) * (1.0 + 5.0 * account.successes))
+                / (heuristic.weight(has_incumbent) * (1.0 + 5.0 * account.successes))
         };
-        let Some(account) = self.accounts.iter_mut().min_by(|a, b| price(a).total_cmp(&price(b)))
+        let Some((number, heuristic)) =
+            self.all.iter_mut().min_by(|a, b| price(a).total_cmp(&price(b)))
         else {
             return false;
         };
         let tools =
             &mut Tools { costs, completion: &mut self.completion, random: &mut self.random };
-        account.heuristic.run(relaxation, tools);
+        heuristic.run(relaxation, tools);
         // Even a turn that does nothing must count, or its heuristic would keep the turn.
         relaxation.spend(1000);
-        let has_found = shared.version() != version;
+        let (account, has_found) = (&mut each[*number], shared.version() != version);
         account.work += relaxation.work() - before;
         account.runs += 1;
         account.successes = 0.8 * account.successes + f64::from(has_found);
-        self.work += relaxation.work() - before;
+        *work += relaxation.work() - before;
         if has_found {
             let worth = closed_part(&problem, cutoff).map_or(1.0, |it| (it / FAIR_PART).min(1.0));
-            self.fruitful_work += (worth * (self.work - self.fruitful_work) as f64) as u64;
+            *fruitful_work += (worth * (*work - *fruitful_work) as f64) as u64;
         }
         has_found
     }

@@ -7,6 +7,7 @@ use ip_cert::{Lemma, Proof, Steps};
 use ip_model::ColumnId;
 use ip_presolve::{Change, Contradiction, Domain, Side};
 use ip_simplex::SafeBound;
+use serde::{Deserialize, Serialize};
 
 use super::prices::combine;
 use super::{Closed, Formulation, Relaxation};
@@ -15,6 +16,33 @@ use super::{Closed, Formulation, Relaxation};
 const LONGEST_CONFLICT: usize = 150;
 /// The activities of columns fade by this much with each conflict.
 const DECAY: f64 = 1.02;
+
+/// What the dead ends so far say about the next.
+#[derive(Clone, Serialize, Deserialize)]
+struct History {
+    /// Dead ends analysed, and those that gave a conflict short enough.
+    tries: u64,
+    successes: u64,
+    dead_ends: u64,
+    /// For each column and side, how much it has figured in recent conflicts; and what the next adds.
+    activities: Vec<[f64; 2]>,
+    total_activity: f64,
+    increment: f64,
+}
+
+/// The conflicts and their history, as plain data.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Lessons {
+    conflicts: Vec<(Vec<Change>, Option<Lemma>)>,
+    history: History,
+}
+
+impl Lessons {
+    /// Drops the conflicts that have lemmas. Only one search may own a lemma, since it will free it.
+    pub(crate) fn disown_lemmas(&mut self) {
+        self.conflicts.retain(|(_, lemma)| lemma.is_none());
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Learning {
@@ -27,14 +55,7 @@ pub(super) struct Learning {
     units: Vec<Change>,
     /// Whether a conflict needed no bound at all, so that the root is closed.
     has_closed_root: bool,
-    /// Dead ends analysed, and those that gave a conflict short enough.
-    tries: u64,
-    successes: u64,
-    dead_ends: u64,
-    /// For each column and side, how much it has figured in recent conflicts; and what the next adds.
-    activities: Vec<[f64; 2]>,
-    total_activity: f64,
-    increment: f64,
+    history: History,
     /// For each column, its reduced cost in a proof and the size of that sum's terms. Zero between calls.
     sums: Vec<(f64, f64)>,
 }
@@ -48,21 +69,28 @@ impl Learning {
             longest: (10 + formulation.integers.len() / 8).min(LONGEST_CONFLICT),
             units: Vec::new(),
             has_closed_root: false,
-            tries: 0,
-            successes: 0,
-            dead_ends: 0,
-            activities: vec![[0.0; 2]; columns],
-            total_activity: 0.0,
-            increment: 1.0,
+            history: History {
+                tries: 0,
+                successes: 0,
+                dead_ends: 0,
+                activities: vec![[0.0; 2]; columns],
+                total_activity: 0.0,
+                increment: 1.0,
+            },
             sums: vec![(0.0, 0.0); columns],
         }
     }
 
+    fn is_due(&mut self) -> bool {
+        self.is_on && self.history.is_due()
+    }
+}
+
+impl History {
     /// Where nearly all conflicts come out too long, only one dead end in ten is analysed.
     fn is_due(&mut self) -> bool {
         self.dead_ends += 1;
-        let is_due = self.is_on
-            && (self.tries < 50 + 5 * self.successes || self.dead_ends.is_multiple_of(10));
+        let is_due = self.tries < 50 + 5 * self.successes || self.dead_ends.is_multiple_of(10);
         self.tries += u64::from(is_due);
         is_due
     }
@@ -87,9 +115,19 @@ impl Relaxation<'_> {
         self.learning.is_on = false;
     }
 
+    pub(crate) fn lessons(&self) -> Lessons {
+        Lessons { conflicts: self.domain.conflicts(), history: self.learning.history.clone() }
+    }
+
+    /// Goes on from the `lessons` of an earlier run on the same problem.
+    pub(crate) fn recall(&mut self, Lessons { conflicts, history }: Lessons) {
+        self.domain.restore_conflicts(conflicts);
+        self.learning.history = history;
+    }
+
     /// How much each of the column's bounds has figured in recent conflicts, where one is average.
     pub(crate) fn conflict_activity(&self, column: ColumnId) -> [f64; 2] {
-        let Learning { activities, total_activity, .. } = &self.learning;
+        let History { activities, total_activity, .. } = &self.learning.history;
         let mean = total_activity / (2 * self.formulation.integers.len()) as f64;
         activities[column.0].map(|activity| if mean > 0.0 { activity / mean } else { 0.0 })
     }
@@ -186,8 +224,8 @@ impl Relaxation<'_> {
         if self.is_witness_within(&conflict) {
             self.problem().shared.witness_excluded("a learned conflict");
         }
-        self.learning.successes += 1;
-        self.learning.bump(&conflict);
+        self.learning.history.successes += 1;
+        self.learning.history.bump(&conflict);
         let lemma = self.prove_lemma(&conflict, refute);
         if let Some(lemma) = lemma.filter(|_| conflict.len() < 2) {
             // What it says fits the root's box, so it is used once.

@@ -10,6 +10,7 @@ mod relaxation;
 mod scopes;
 
 pub(crate) use formulation::{FloatRow, Formulation};
+pub(crate) use learning::Lessons;
 pub(crate) use prices::Prices;
 pub(crate) use queries::intersect;
 pub(crate) use relaxation::{Closed, MOST_RESOLVES, Relaxation, Solved};

@@ -3,10 +3,12 @@
 //! A node's bound is the Lagrangian (2.4) with the trivial group, evaluated safely at the LP's
 //! multipliers. When the root has fixed many columns, the tree starts again on a smaller problem.
 
+mod branching;
+mod bundle;
+mod depot;
 mod evaluate;
 mod listing;
 mod node;
-mod parcel;
 mod queue;
 mod root;
 mod separation;
@@ -14,14 +16,12 @@ mod snapshot;
 mod worker;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use ip_cert::{Case, Steps};
 use ip_model::number::to_f64;
 use ip_model::{ColumnId, Model, Rational};
 use ip_presolve::presolve;
-use ip_search::cluster::{Posting, SearchKind, Team, spread};
-use ip_search::saved::Snapshot;
+use ip_search::saved::{Snapshot, encode};
 use ip_search::{Argument, Derived, PackedBasis, Problem, Scope, Search, Turn, proved_by};
 
 use crate::Style;
@@ -30,16 +30,15 @@ use crate::cuts::Pool;
 use crate::heuristics::Heuristics;
 use crate::lp::{Closed, Relaxation};
 use crate::symmetry::Symmetry;
+use branching::{Branching, WORK_BEFORE_THREADS};
+use depot::Depot;
 use node::Node;
-use parcel::Idle;
 use queue::Queue;
 use root::{Care, Root};
 use worker::Worker;
 
 /// The share of integer columns that the root must fix for a new start to pay.
 const RESTART_SHARE: f64 = 0.15;
-/// A search that ends within this much work never starts a thread.
-const WORK_BEFORE_THREADS: u64 = 5_000_000;
 
 /// The work after which a bare tree is given up, about a millisecond.
 const BARE_WORK: u64 = 2_000_000;
@@ -47,48 +46,6 @@ const BARE_WORK: u64 = 2_000_000;
 const LAST_PROGRESS_FOR_CARE: f64 = 0.15;
 /// A tree that has taken this much work, and several times its root's, starts again with more cuts.
 const WORK_BEFORE_CARE: u64 = 200_000_000;
-
-/// A tree past its root.
-struct Branching<'a> {
-    workers: Vec<Worker<'a>>,
-    queue: Queue,
-    top: Case,
-    root_basis: Arc<PackedBasis>,
-    /// The root as a cluster has it.
-    posting: Option<Posting>,
-    root_bound: f64,
-    root_work: u64,
-    work: u64,
-}
-
-impl Branching<'_> {
-    /// Searches for about `work` on all threads together, and returns the work done.
-    fn run(&mut self, work: u64, costs: &Pseudocosts, may_use_threads: bool) -> u64 {
-        let Self { workers, queue, .. } = self;
-        let shared = workers[0].relaxation.problem().shared;
-        let is_worth_threads = may_use_threads && self.work >= WORK_BEFORE_THREADS;
-        let pool = is_worth_threads.then(|| shared.pool()).flatten();
-        let threads = pool.map_or(1, |pool| pool.current_num_threads());
-        while workers.len() < threads {
-            workers.push(workers[0].fork(workers.len()));
-        }
-        let total = |workers: &[Worker<'_>]| {
-            workers.iter().map(|worker| worker.relaxation.work()).sum::<u64>()
-        };
-        let before = total(workers);
-        queue.allow(work);
-        match pool {
-            Some(pool) => pool.scope(|scope| {
-                for (thread, worker) in workers.iter_mut().enumerate() {
-                    let queue = &*queue;
-                    scope.spawn(move |_| worker.run(thread, queue, costs));
-                }
-            }),
-            None => workers[0].run(0, queue, costs),
-        }
-        total(workers) - before
-    }
-}
 
 /// The tree on one problem, and on the smaller ones that its restarts make.
 pub struct Tree<'a> {
@@ -165,12 +122,14 @@ impl<'a> Tree<'a> {
         let symmetry =
             may_use_symmetry.then(|| Symmetry::detect(&mut relaxation, self.work)).flatten();
         let root_work = relaxation.work();
-        let stock = (self.style == Style::General).then(|| pool.into_stock(&relaxation));
+        let ledger = queue.ledger.clone();
+        let stock = (self.style == Style::General).then(|| pool.into_stock(&relaxation, ledger));
         let workers =
             vec![Worker::new(relaxation, heuristics, self.style, symmetry.map(Arc::new), stock)];
         self.branching = Some(Branching {
             workers,
             queue,
+            depot: Depot::new(self.problem.clone()),
             top,
             root_basis,
             posting: None,
@@ -211,70 +170,61 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    /// Has a cluster search for about `work`, and returns the work done.
-    fn branch_afar(&mut self, team: &Team<'a>, work: u64) -> u64 {
-        let posted = self.branching.as_mut().and_then(|branching| branching.posting.take());
-        let post = || Posting::new(team, &self.problem, SearchKind::Tree, self.save_root());
-        let (posting, problem) = (posted.unwrap_or_else(post), &self.problem);
+    /// Searches for up to `work`, on a cluster if that is worth it, and returns the work done.
+    fn stretch(&mut self, work: u64) -> u64 {
+        let (shared, is_whole) = (self.problem.shared, self.style != Style::Neighbourhood);
         let Some(branching) = &mut self.branching else { return 0 };
-        let (posting, queue) = (branching.posting.insert(posting), &branching.queue);
-        let spent = spread(team, problem, posting, &mut Idle(queue, problem), work);
-        Rational::try_from(queue.bound()).iter().for_each(|bound| problem.announce_bound(bound));
-        if branching.workers[0].refresh_root().is_err() {
-            queue.is_root_closed.store(true, Ordering::Relaxed);
-        }
-        spent
+        let length = match self.style {
+            Style::Bare => BARE_WORK,
+            _ => (branching.work / 2).max(WORK_BEFORE_THREADS),
+        };
+        let Some(team) = shared.team_for(work.min(length)).filter(|_| is_whole) else {
+            return branching.run(work.min(length), &self.costs, is_whole);
+        };
+        let posting = branching.posting.take().unwrap_or_else(|| self.post(team));
+        let work = work.min(length.max(team.least_stretch()));
+        self.branching.as_mut().map_or(0, |branching| branching.run_afar(team, posting, work))
     }
 
     /// Searches for up to `work`, in a stretch after which a new start is considered.
     fn branch(&mut self, work: u64) -> Result<(), Closed> {
-        let Some(branching) = &mut self.branching else { return Ok(()) };
-        let (shared, is_whole) = (self.problem.shared, self.style != Style::Neighbourhood);
-        let is_bare = self.style == Style::Bare;
-        let work = work.min(if is_bare {
-            BARE_WORK
-        } else {
-            (branching.work / 2).max(WORK_BEFORE_THREADS)
-        });
-        let spent = 1 + match shared.team_for(work).filter(|_| is_whole) {
-            Some(team) => self.branch_afar(team, work),
-            None => branching.run(work, &self.costs, is_whole),
-        };
+        let spent = 1 + self.stretch(work);
         let Some(branching) = &mut self.branching else { return Ok(()) };
         (self.work, branching.work) = (self.work + spent, branching.work + spent);
-        let Branching { workers, queue, .. } = branching;
-        self.has_branched |= workers[0].effort.node_count > 1;
-        if queue.len() == 0 || queue.is_root_closed.load(Ordering::Relaxed) {
+        self.has_branched |= branching.workers[0].effort.node_count > 1;
+        if branching.is_closed() {
             return Err(Closed);
         }
-        workers[0].go_to_root();
+        branching.workers[0].go_to_root();
+        let Worker { relaxation, symmetry, .. } = &branching.workers[0];
         // Presolve treats like columns unlike, so a new start would lose the symmetry.
-        let is_symmetric = workers[0].symmetry.is_some();
+        let is_symmetric = symmetry.is_some();
         let is_early = branching.work < 10 * branching.root_work && !is_symmetric;
         let has_shrunk =
-            workers[0].relaxation.fixed_share() >= if is_early { 2.0 * RESTART_SHARE } else { 0.7 };
+            relaxation.fixed_share() >= if is_early { 2.0 * RESTART_SHARE } else { 0.7 };
         let is_long =
             !self.was_thorough && branching.work > (4 * branching.root_work).max(WORK_BEFORE_CARE);
         // Branching never tells continuous columns apart, so their symmetry can hold a bound for ever.
-        let is_stuck =
-            || queue.bound() <= branching.root_bound + 1e-6 * (1.0 + branching.root_bound.abs());
-        let symmetry = workers[0].symmetry.clone();
-        let symmetry =
-            symmetry.filter(|it| is_long && it.moves_continuous(&self.problem.model) && is_stuck());
+        let is_stuck = || {
+            branching.bound() <= branching.root_bound + 1e-6 * (1.0 + branching.root_bound.abs())
+        };
+        let symmetry = symmetry
+            .clone()
+            .filter(|it| is_long && it.moves_continuous(&self.problem.model) && is_stuck());
         // The tree so far is lost, so it must be a small part of what is to come.
         let is_costly = symmetry.is_some()
             || (is_long
-                && (!is_symmetric || workers[0].relaxation.fixed_share() == 0.0)
-                && queue.progress() < LAST_PROGRESS_FOR_CARE);
+                && (!is_symmetric || relaxation.fixed_share() == 0.0)
+                && branching.progress() < LAST_PROGRESS_FOR_CARE);
         let care = match self.style {
             Style::Bare if branching.work >= BARE_WORK => Some(Care::Quick),
             Style::General if is_costly => Some(Care::Thorough),
             Style::General if has_shrunk => Some(Care::Again),
             _ => None,
         };
-        if let Some(care) = care.filter(|_| !shared.should_stop()) {
+        if let Some(care) = care.filter(|_| !relaxation.should_stop()) {
             (self.style, self.care) = (Style::General, care);
-            let relaxation = workers[0].relaxation.clone();
+            let relaxation = relaxation.clone();
             self.finish();
             return self.restart(&relaxation, symmetry.as_deref());
         }
@@ -332,8 +282,8 @@ impl Search for Tree<'_> {
     }
 
     fn finish(&mut self) {
-        let Some(Branching { queue, top, .. }) = self.branching.take() else { return };
-        let bound = Rational::try_from(queue.bound()).ok();
+        let Some(branching) = self.branching.take() else { return };
+        let (bound, top) = (Rational::try_from(branching.bound()).ok(), branching.top);
         if let Some(proof) = &self.problem.proof {
             let mut steps = Steps::default();
             match &bound {
@@ -346,7 +296,7 @@ impl Search for Tree<'_> {
             proof.append(&mut steps);
         }
         bound.iter().for_each(|bound| self.problem.certify_bound(bound));
-        queue.clear(&self.problem);
+        branching.queue.clear(&self.problem);
     }
 
     fn argument(&self) -> Argument {
@@ -354,7 +304,7 @@ impl Search for Tree<'_> {
     }
 
     fn save(&self) -> Option<Snapshot> {
-        let open = self.lasting_branching().map(|it| it.queue.pack()).unwrap_or_default();
-        Some(Snapshot { descent: self.problem.descent(), root: self.save_root(), open })
+        let open = self.lasting_branching().map(Branching::parcel).unwrap_or_default();
+        Some(Snapshot { descent: self.problem.descent(), root: encode(&self.save_root()), open })
     }
 }

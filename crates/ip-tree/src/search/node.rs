@@ -7,6 +7,7 @@ use ip_cert::Case;
 use ip_model::{Bounds, ColumnId};
 use ip_presolve::{Change, Reason};
 use ip_search::PackedBasis;
+use serde::{Deserialize, Serialize};
 
 use crate::cuts::NodeCuts;
 
@@ -31,7 +32,7 @@ impl Drop for Link {
 }
 
 /// The branch that made a node.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Branch {
     pub(super) change: Change,
     /// How far it moves the column from the parent's LP point.
@@ -61,6 +62,11 @@ pub(super) struct Node {
 impl Node {
     pub(super) fn depth(&self) -> usize {
         self.parent.as_ref().map_or(0, |link| link.depth + 1)
+    }
+
+    /// Its share of a balanced tree.
+    pub(super) fn weight(&self) -> f64 {
+        0.5f64.powi(self.depth() as i32)
     }
 
     pub(super) fn decision(&self) -> Option<Change> {

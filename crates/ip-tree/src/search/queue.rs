@@ -10,8 +10,9 @@ use std::time::Duration;
 use ip_model::Rational;
 use ip_search::{Halt, Limit, Problem, lock};
 
+use super::bundle::Bundle;
 use super::node::Node;
-use super::parcel;
+use crate::cuts::Ledger;
 
 /// About one node in this many is taken for its bound, whatever its estimate.
 const TAKES_A_PROMOTION: usize = 6;
@@ -59,6 +60,7 @@ pub(super) struct Queue {
     /// The bits of the best open node's objective.
     frontier: AtomicU64,
     pub(super) is_root_closed: AtomicBool,
+    pub(super) ledger: Ledger,
 }
 
 impl Queue {
@@ -95,9 +97,9 @@ impl Queue {
         lock(&self.open).bound()
     }
 
-    /// The share of a balanced tree that is done: a rough guess at this one's progress.
-    pub(super) fn progress(&self) -> f64 {
-        1.0 - lock(&self.open).heap.iter().map(|node| 0.5f64.powi(node.depth() as i32)).sum::<f64>()
+    /// The sum of the nodes' weights.
+    pub(super) fn weight(&self) -> f64 {
+        lock(&self.open).heap.iter().map(Node::weight).sum()
     }
 
     pub(super) fn give(&self, nodes: impl IntoIterator<Item = Node>, problem: &Problem<'_>) {
@@ -121,14 +123,6 @@ impl Queue {
         }
     }
 
-    /// Notes that the cuts of all nodes now take so many `bytes`.
-    pub(super) fn count_cuts(&self, bytes: usize, problem: &Problem<'_>) {
-        let mut open = lock(&self.open);
-        let before = std::mem::replace(&mut open.cut_bytes, bytes);
-        open.bytes = open.bytes - before + bytes;
-        problem.shared.resize_memory(before, bytes);
-    }
-
     /// The next node for `thread`, which has given back all of its own. `None` ends its turn.
     pub(super) fn take(&self, thread: usize, problem: &Problem<'_>) -> Option<Node> {
         let mut open = lock(&self.open);
@@ -141,8 +135,10 @@ impl Queue {
         {
             if let Some(node) = open.heap.pop() {
                 open.taken[thread] = Some(node.bound);
-                open.bytes -= node.bytes();
-                problem.shared.resize_memory(node.bytes(), 0);
+                let (before, cut_bytes) = (open.bytes, self.ledger.bytes());
+                open.bytes = before - node.bytes() - open.cut_bytes + cut_bytes;
+                open.cut_bytes = cut_bytes;
+                problem.shared.resize_memory(before, open.bytes);
                 self.frontier.store(
                     open.heap.peek().unwrap_or(&node).objective.to_bits(),
                     Ordering::Relaxed,
@@ -181,19 +177,17 @@ impl Queue {
         lock(&self.open).heap.len()
     }
 
-    /// Takes out the best `count` nodes, the best first. No thread may be at work.
-    pub(super) fn withdraw(&self, count: usize, problem: &Problem<'_>) -> Vec<Node> {
-        let mut open = lock(&self.open);
-        let nodes: Vec<Node> = std::iter::from_fn(|| open.heap.pop()).take(count).collect();
-        let bytes = nodes.iter().map(Node::bytes).sum();
-        open.bytes -= bytes;
-        problem.shared.resize_memory(bytes, 0);
-        nodes
+    /// Takes out all of the nodes. No thread may be at work.
+    pub(super) fn withdraw(&self, problem: &Problem<'_>) -> Vec<Node> {
+        let open = std::mem::take(&mut *lock(&self.open));
+        problem.shared.resize_memory(open.bytes, 0);
+        open.heap.into_vec()
     }
 
-    /// All of the nodes as a parcel. No thread may be at work.
-    pub(super) fn pack(&self) -> Vec<u8> {
-        parcel::pack(&lock(&self.open).heap)
+    /// A copy of all the nodes. No thread may be at work.
+    pub(super) fn bundle(&self) -> Option<Bundle> {
+        let open = lock(&self.open);
+        (!open.heap.is_empty()).then(|| Bundle::new(&open.heap.iter().collect::<Vec<_>>()))
     }
 
     /// Forgets every node.

@@ -1,30 +1,32 @@
 //! A tree between two turns as plain data, and the way back.
 //!
-//! The cuts, the root's bounds, the symmetry and the pseudocosts are kept. Learned conflicts are not,
-//! since a tree soon learns again those that still matter.
+//! Whatever it has learned is kept, so that it goes on much as it would have. Of several threads, the
+//! first one's conflicts and stock of cuts stand for all.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use ip_cert::{Case, Quantity};
-use ip_model::Model;
-use ip_search::cluster::Stock;
-use ip_search::saved::{SavedRow, decode, encode};
+use ip_cert::Case;
+use ip_presolve::Change;
+use ip_search::cluster::{Posting, SearchKind, Stock, Team};
+use ip_search::saved::{decode, encode};
 use ip_search::{Divisible, PackedBasis, Problem};
 use serde::{Deserialize, Serialize};
 
-use super::parcel::{Idle, SavedChange, pack};
+use super::bundle::Bundle;
+use super::depot::Depot;
 use super::queue::Queue;
 use super::worker::{Effort, Worker};
 use super::{Branching, Care, Tree, heuristics};
 use crate::Style;
 use crate::branch::Pseudocosts;
-use crate::cuts::Pool;
-use crate::lp::{Closed, Relaxation, Solved};
+use crate::cuts::{SavedCut, SavedStock};
+use crate::heuristics::SavedHeuristics;
+use crate::lp::{Closed, Lessons, Relaxation, Solved};
 use crate::symmetry::Symmetry;
 
 #[derive(Serialize, Deserialize)]
-struct SavedTree {
+pub(super) struct SavedTree {
     style: Style,
     /// The pseudocosts, encoded.
     costs: Vec<u8>,
@@ -37,13 +39,14 @@ struct SavedTree {
 
 #[derive(Serialize, Deserialize)]
 struct SavedBranching {
-    cuts: Vec<SavedRow>,
-    cut_names: Vec<Quantity>,
-    bounds: Vec<SavedChange>,
+    cuts: Vec<SavedCut>,
+    bounds: Vec<Change>,
     basis: PackedBasis,
     symmetry: Option<Symmetry>,
     effort: Effort,
-    heuristics: (u64, u64),
+    heuristics: SavedHeuristics,
+    lessons: Lessons,
+    stock: Option<SavedStock>,
     top: Case,
     root_bound: f64,
     root_work: u64,
@@ -52,23 +55,20 @@ struct SavedBranching {
 
 impl<'a> Branching<'a> {
     fn save(&self) -> SavedBranching {
-        let Worker { relaxation, symmetry, effort, heuristics, .. } = &self.workers[0];
+        let Worker { relaxation, symmetry, effort, heuristics, stock, .. } = &self.workers[0];
         let formulation = relaxation.formulation();
         let cuts = formulation.own_rows().len()..formulation.rows.len();
+        let name = |row: usize| formulation.proof.as_ref().map(|proof| proof.rows[row]);
         let bounds = relaxation.domain().changes_since(0).take(relaxation.root_mark());
         SavedBranching {
-            cuts: cuts.clone().map(|row| SavedRow::new(formulation.exact_row(row))).collect(),
-            cut_names: formulation
-                .proof
-                .iter()
-                .flat_map(|it| &it.rows[cuts.clone()])
-                .copied()
-                .collect(),
-            bounds: bounds.map(SavedChange::from).collect(),
+            cuts: cuts.map(|row| SavedCut::of_row(formulation.exact_row(row), name(row))).collect(),
+            bounds: bounds.collect(),
             basis: PackedBasis::clone(&self.root_basis),
             symmetry: symmetry.as_deref().cloned(),
             effort: effort.clone(),
-            heuristics: heuristics.history(),
+            heuristics: heuristics.save(),
+            lessons: relaxation.lessons(),
+            stock: stock.as_ref().map(|stock| stock.save()),
             top: self.top,
             root_bound: self.root_bound,
             root_work: self.root_work,
@@ -76,13 +76,14 @@ impl<'a> Branching<'a> {
         }
     }
 
+    /// A copy of all the open nodes.
+    pub(super) fn parcel(&self) -> Vec<u8> {
+        let queued = self.queue.bundle();
+        encode(&self.depot.bundles().iter().chain(&queued).collect::<Vec<_>>())
+    }
+
     fn restore(problem: &Arc<Problem<'a>>, style: Style, saved: SavedBranching) -> Option<Self> {
-        let SavedBranching {
-            cuts, cut_names, bounds, basis, top, root_bound, root_work, work, ..
-        } = saved;
-        let mut holder = Model::default();
-        problem.model.columns().iter().for_each(|column| _ = holder.add_column(column.clone()));
-        cuts.into_iter().try_for_each(|cut| cut.add_to(&mut holder))?;
+        let SavedBranching { cuts, bounds, basis, top, root_bound, root_work, work, .. } = saved;
         let mut relaxation = Relaxation::new(problem.clone());
         if problem.shared.should_stop() {
             return None;
@@ -90,25 +91,38 @@ impl<'a> Branching<'a> {
         if style.is_lattice() {
             relaxation.stop_learning();
         }
-        relaxation.add_cuts(holder.rows().iter().cloned().map(Arc::new).collect(), cut_names);
+        let (rows, names): (_, Vec<_>) = cuts.into_iter().map(SavedCut::into_row).unzip();
+        relaxation.add_cuts(rows, names.into_iter().flatten().collect());
         relaxation.set_basis(&basis.unpack());
         let queue = Queue::default();
         queue.is_root_closed.store(reprice(&mut relaxation, bounds).is_err(), Ordering::Relaxed);
         relaxation.settle_root();
+        relaxation.recall(saved.lessons);
         let heuristics = heuristics(style).continuing(saved.heuristics);
-        let stock = (style == Style::General).then(|| Pool::default().into_stock(&relaxation));
+        let stock = saved.stock.map(|stock| stock.restore(&relaxation, queue.ledger.clone()));
         let mut worker =
             Worker::new(relaxation, heuristics, style, saved.symmetry.map(Arc::new), stock);
         worker.effort = saved.effort;
         let (workers, root_basis) = (vec![worker], Arc::new(basis));
-        Some(Self { workers, queue, top, root_basis, posting: None, root_bound, root_work, work })
+        let depot = Depot::new(problem.clone());
+        Some(Self {
+            workers,
+            queue,
+            depot,
+            top,
+            root_basis,
+            posting: None,
+            root_bound,
+            root_work,
+            work,
+        })
     }
 }
 
 /// Gives the root its `bounds` and solves it, for the prices by which better solutions fix columns.
-fn reprice(relaxation: &mut Relaxation<'_>, bounds: Vec<SavedChange>) -> Result<(), Closed> {
+fn reprice(relaxation: &mut Relaxation<'_>, bounds: Vec<Change>) -> Result<(), Closed> {
     relaxation.refresh_cutoff();
-    relaxation.impose(bounds.into_iter().map(Into::into))?;
+    relaxation.impose(bounds)?;
     relaxation.settle_root();
     if relaxation.solve(u64::MAX)? == Solved::Optimal {
         relaxation.use_bound()?;
@@ -124,8 +138,15 @@ impl<'a> Tree<'a> {
             .filter(|it| it.work > 0 || self.problem.shared.halt_reason().is_none())
     }
 
-    pub(super) fn save_root(&self) -> Vec<u8> {
-        encode(&SavedTree {
+    /// Gives its root to the workers of `team`.
+    pub(super) fn post(&self, team: &Team<'_>) -> Posting {
+        let mut root = self.save_root();
+        root.branching.iter_mut().for_each(|branching| branching.lessons.disown_lemmas());
+        Posting::new(team, &self.problem, SearchKind::Tree, encode(&root))
+    }
+
+    pub(super) fn save_root(&self) -> SavedTree {
+        SavedTree {
             style: self.style,
             costs: encode(&self.costs),
             has_branched: self.has_branched,
@@ -133,7 +154,7 @@ impl<'a> Tree<'a> {
             is_ordered: self.is_ordered,
             work: self.work,
             branching: self.lasting_branching().map(Branching::save),
-        })
+        }
     }
 
     /// The tree on `problem` whose `root` was saved, with no open nodes yet.
@@ -152,17 +173,17 @@ impl<'a> Tree<'a> {
 
 impl Divisible for Tree<'_> {
     fn restock(&mut self, parcel: &[u8]) -> Option<()> {
-        let Some(branching) = &self.branching else { return Some(()) };
-        Idle(&branching.queue, &self.problem).restock(parcel)
+        self.branching.as_mut().map_or(Some(()), |branching| branching.depot.restock(parcel))
     }
 
     fn work_off(&mut self, work: u64) -> Vec<u8> {
-        let Some(Branching { workers, queue, .. }) = &mut self.branching else { return pack([]) };
-        let before = workers[0].relaxation.work();
-        queue.allow(work);
-        workers[0].run(0, queue, &self.costs);
-        self.work += workers[0].relaxation.work() - before;
-        let open = queue.withdraw(usize::MAX, &self.problem);
-        pack(open.iter().filter(|_| !queue.is_root_closed.load(Ordering::Relaxed)))
+        let mut open = Vec::new();
+        if let Some(branching) = &mut self.branching {
+            self.work += branching.run(work, &self.costs, false);
+            let is_closed = branching.is_closed();
+            open = branching.queue.withdraw(&self.problem);
+            open.retain(|_| !is_closed);
+        }
+        encode(&Bundle::divide(&open))
     }
 }

@@ -106,7 +106,6 @@ impl<'a> Worker<'a> {
         let problem = self.relaxation.problem().clone();
         let mut plunge = Vec::new();
         while let Some(first) = queue.take(thread, &problem) {
-            self.stock.iter().for_each(|stock| queue.count_cuts(stock.bytes(), &problem));
             let (mut next, mut backtracks) = (Some(first), 0);
             while let Some(node) = next.take() {
                 let (work, open) = (self.relaxation.work(), plunge.len());
