@@ -31,8 +31,8 @@ Examples:
 /// The flags that speak of one optimum and its proof.
 const FOR_ONE_SOLUTION: [&str; 8] =
     ["certificate", "vipr", "plot", "prices", "explain", "gap", "absolute_gap", "known_optimum"];
-/// The flags that go with no checkpoint.
-const NOT_RESUMABLE: [&str; 3] = ["solutions", "count", "vipr"];
+/// The flags that go with no checkpoint and no cluster.
+pub(crate) const NOT_RESUMABLE: [&str; 3] = ["solutions", "count", "vipr"];
 
 /// An exact solver for integer and mixed integer programs.
 #[derive(Parser)]

@@ -138,6 +138,9 @@ fn examine(arguments: &Check, mut options: Options, started: Instant) -> Result<
     let model = rounding::reading(model, arguments.rounding.rounded);
     let mut bytes = Vec::new();
     file.by_ref().take(OPENING_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.starts_with(b"VER 1.1\nVAR ") {
+        return Err(Failure::Input(format!("{name} is a proof in VIPR, which viprchk verifies")));
+    }
     Ok(if certificate::is_certificate(&bytes) {
         options.time_limit =
             arguments.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));

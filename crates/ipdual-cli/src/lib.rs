@@ -4,6 +4,7 @@ mod arguments;
 mod bound;
 mod cbc;
 mod check;
+mod dask;
 mod failure;
 mod input;
 mod invocation;
@@ -15,15 +16,15 @@ mod status;
 mod sweep;
 mod terminal;
 mod text;
+mod usage;
 mod watchdog;
 
 use std::ffi::OsString;
-use std::path::Path;
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
+use ipdual::long::Cluster;
 
 use arguments::{Arguments, Command};
 use failure::{Failure, exit_code};
@@ -39,7 +40,7 @@ pub fn run() -> ExitCode {
 pub fn run_with(words: impl IntoIterator<Item = OsString>) -> ExitCode {
     let started = Instant::now();
     exit_code(|| match parse(words)?.command {
-        Command::Solve(arguments) => solve::run(&arguments, started),
+        Command::Solve(arguments) => solve::run(&arguments, None, started),
         Command::Bound(arguments) => bound::run(&arguments, started),
         Command::Sweep(arguments) => sweep::run(&arguments, started),
         Command::Check(arguments) => check::run(arguments, started),
@@ -58,22 +59,19 @@ pub fn run_as_cbc_with(words: impl IntoIterator<Item = OsString>) -> ExitCode {
     exit_code(|| cbc::run(words.into_iter(), started))
 }
 
-/// The arguments. A model in the place of a command is met with the command that was left out.
+/// Runs `ipdual-dask` on `words`, in the manner of [`run_with`]. `connect` is given the scheduler's
+/// address and the length of a task.
+pub fn run_on_cluster<C: Cluster>(
+    words: impl IntoIterator<Item = OsString>,
+    connect: impl FnOnce(&str, Duration) -> Result<C, String>,
+) -> ExitCode {
+    let started = Instant::now();
+    exit_code(|| dask::run(words.into_iter().collect(), connect, started))
+}
+
 fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Arguments, Failure> {
-    let error = match Arguments::try_parse_from(["ipdual".into()].into_iter().chain(words)) {
-        Ok(arguments) => return Ok(arguments),
-        Err(error) => error,
-    };
-    let word = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string);
-    let is_model =
-        |word: &String| Path::new(word).is_file() || word.contains(['.', '/']) || word == "-";
-    match word.filter(|word| error.kind() == ErrorKind::InvalidSubcommand && is_model(word)) {
-        Some(model) => Err(Failure::Input(format!(
-            "a command comes before the model; try: ipdual solve {}",
-            text::safe(&model)
-        ))),
-        None => error.exit(),
-    }
+    let words: Vec<_> = ["ipdual".into()].into_iter().chain(words).collect();
+    Arguments::try_parse_from(&words).map_err(|error| usage::failure(error, &words))
 }
 
 fn print_completions(shell: clap_complete::Shell) -> Result<(), Failure> {

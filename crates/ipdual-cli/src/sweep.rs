@@ -120,7 +120,8 @@ fn to_json(point: &Comparison) -> serde_json::Value {
 }
 
 fn to_text(points: &[Comparison], row: &str, limit: Option<Limit>) -> String {
-    let mut lines = vec![[safe(row), "LP l(b)".into(), "dual w(b)".into(), "integer v(b)".into()]];
+    let mut lines =
+        vec![[safe(row), "LP l(b)".into(), "dual w_B(b)".into(), "integer v(b)".into()]];
     for point in points {
         let [integer, dual, lp] = values(point).map(|value| value.map_or_else(String::from, exact));
         let mark = if point.relaxations.weakened { "*" } else { "" };
@@ -128,7 +129,7 @@ fn to_text(points: &[Comparison], row: &str, limit: Option<Limit>) -> String {
     }
     let mut out = table(&lines);
     if points.iter().any(|point| point.relaxations.weakened) {
-        out += "* The group was relaxed or the method cut short, so w(b) may be stronger.\n";
+        out += "* The group was relaxed or the method cut short, so w_B(b) may be stronger.\n";
     }
     out.extend(limit.map(|limit| format!("Stopped {limit}.\n")));
     out
@@ -136,7 +137,7 @@ fn to_text(points: &[Comparison], row: &str, limit: Option<Limit>) -> String {
 
 fn chart(points: &[Comparison], row: &str, title: String) -> Chart {
     let styles =
-        [("integer v(b)", Stroke::Rings), ("dual w(b)", Stroke::Dots), ("LP l(b)", Stroke::Line)];
+        [("integer v(b)", Stroke::Rings), ("dual w_B(b)", Stroke::Dots), ("LP l(b)", Stroke::Line)];
     let series = styles.into_iter().enumerate().map(|(index, (name, stroke))| {
         let place = |point: &Comparison| {
             Some((to_f64(&point.relaxations.rhs), to_f64(values(point)[index].ok()?)))

@@ -1,10 +1,8 @@
-//! Model files, solution files, and the programs.
+//! Model files and solution files.
 
-use std::ffi::OsString;
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -54,16 +52,4 @@ fn save(
         text(&mut bytes).map(|()| bytes).map_err(errors::invalid)
     })?;
     py.detach(|| fs::write(path, bytes)).map_err(|error| errors::of_file(&error, path))
-}
-
-/// Runs `ipdual` or `ipdual-cbc` as all that this process does, and gives its exit code.
-#[pyfunction]
-pub(crate) fn run_program(py: Python<'_>, words: Vec<OsString>, is_cbc: bool) -> u8 {
-    let code = py.detach(|| match is_cbc {
-        true => ipdual_cli::run_as_cbc_with(words),
-        false => ipdual_cli::run_with(words),
-    });
-    // Only a Rust `main` flushes at its end, and only a comparison shows what an `ExitCode` holds.
-    drop(io::stdout().flush());
-    (0..u8::MAX).find(|number| ExitCode::from(*number) == code).unwrap_or(u8::MAX)
 }

@@ -18,6 +18,7 @@ mod numbers;
 mod options;
 mod paper;
 mod problem;
+mod programs;
 mod report;
 mod solve;
 
@@ -30,10 +31,11 @@ mod _native {
         check::{check_file, check_point},
         cluster::Worker,
         conflict::explain,
-        files::{read, run_program, write, write_solution},
+        files::{read, write, write_solution},
         listing::list_solutions,
         numbers::meant,
         paper::{bound, grow, sweep},
+        programs::{run_on_cluster, run_program},
         solve::{prices, solve},
     };
 

@@ -70,8 +70,11 @@ def test_the_program_takes_a_schedulers_address(client, knapsacks):
     model, optimum = knapsacks
     model.write("model.lp")
     command = [sys.executable, "-m", "ipdual.dask", client.scheduler.address, "model.lp"]
-    ran = subprocess.run([*command, "--json", "--solution", "best"], capture_output=True)
+    flags = ["--json", "--solution", "best", "--method", "tree", "--task-seconds", "0.02"]
+    with get_task_stream(client) as stream:
+        ran = subprocess.run([*command, *flags], capture_output=True)
     assert json.loads(ran.stdout)["objective"] == str(optimum)
+    assert any("ipdual_task" in task["key"] for task in stream.data)
     assert model.check("best").objective == optimum
     ran = subprocess.run([*command, "--resume", "model.lp"], capture_output=True, text=True)
     assert ran.returncode == 2 and "model.lp is not a checkpoint" in ran.stderr

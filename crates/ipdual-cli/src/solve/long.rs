@@ -1,6 +1,6 @@
-//! `--checkpoint` and `--resume`.
+//! `--checkpoint`, `--resume`, and a solve on a cluster.
 
-use ipdual::long::Files;
+use ipdual::long::{Cluster, Files};
 use ipdual::{Options, RoundedModel};
 
 use super::progress::Monitor;
@@ -17,6 +17,7 @@ pub(super) fn is_asked_for(arguments: &Solve) -> bool {
 pub(super) fn solve(
     model: &RoundedModel<'_>,
     (arguments, options): (&Solve, &Options),
+    cluster: Option<&dyn Cluster>,
     invocation: &Invocation,
     monitor: &Monitor,
 ) -> Result<(Answer, Result<(), Failure>), Failure> {
@@ -28,6 +29,6 @@ pub(super) fn solve(
         monitor.clear_line();
         invocation.warn(message);
     };
-    let (report, written) = model.solve_long(options, &files, None, &mut warn)?;
+    let (report, written) = model.solve_long(options, &files, cluster, &mut warn)?;
     Ok((report.into(), written.map_err(|error| Failure::Input(error.to_string()))))
 }

@@ -11,6 +11,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use ipdual::certificate::{Claim, Writer, vipr};
+use ipdual::long::Cluster;
 use ipdual::{
     Error, Explanation, Limit, Method, Model, Options, Outcome, Rational, RoundedModel,
     RoundedReport, Solution,
@@ -37,7 +38,11 @@ struct Files {
     plot: Option<Output>,
 }
 
-pub(crate) fn run(arguments: &Solve, started: Instant) -> Result<(), Failure> {
+pub(crate) fn run(
+    arguments: &Solve,
+    cluster: Option<&dyn Cluster>,
+    started: Instant,
+) -> Result<(), Failure> {
     let common = &arguments.common;
     let invocation = Invocation::new(started, arguments.limits.time_limit, common.quiet);
     if arguments.vipr.is_some() && matches!(arguments.method, Search::Group | Search::Dual) {
@@ -67,7 +72,7 @@ pub(crate) fn run(arguments: &Solve, started: Instant) -> Result<(), Failure> {
         match input::read_model(&common.model, common.snap, &invocation)? {
             Input::Model(model) => {
                 let model = rounding::reading(model, digits);
-                let solved = search(model, arguments, &files, &invocation, &monitor);
+                let solved = search(model, (arguments, cluster), &files, &invocation, &monitor);
                 monitor.clear_line();
                 (model, solved?)
             }
@@ -141,7 +146,7 @@ type Solved = (Summary, Result<(), Failure>);
 
 fn search(
     model: &'static RoundedModel<'static>,
-    arguments: &Solve,
+    (arguments, cluster): (&Solve, Option<&dyn Cluster>),
     files: &Files,
     invocation: &Invocation,
     monitor: &Monitor,
@@ -152,8 +157,8 @@ fn search(
     let mut options = options(model.widened(), arguments, invocation)?;
     options.progress = monitor.callback();
     let (answer, certified) = match (&files.certificate, &files.vipr) {
-        _ if long::is_asked_for(arguments) => {
-            long::solve(model, (arguments, &options), invocation, monitor)?
+        _ if long::is_asked_for(arguments) || cluster.is_some() => {
+            long::solve(model, (arguments, &options), cluster, invocation, monitor)?
         }
         (Some(file), _) => {
             solve_to(file, model, &options, |out| model.solve_certified(&options, out))?

@@ -11,6 +11,9 @@ fn our_own_files_pass() {
     folder.run("check m.lp best.sol").exits(0).prints("feasible, with the objective 32");
     folder.run("check proof.gz m.lp").exits(2).complains("The model comes first");
     folder.run("check m.lp proof.gz").exits(0).prints("optimal objective is 32");
+    folder.run("solve m.lp --vipr proof.vipr").exits(0);
+    folder.run("check m.lp proof.vipr").exits(2).complains("viprchk");
+    folder.run("check m.lp proof.gz --rounded 8").exits(2).complains("--rounded=8");
     assert!(std::fs::read(folder.0.join("proof.gz")).unwrap().starts_with(b"\x1f\x8b"));
 }
 

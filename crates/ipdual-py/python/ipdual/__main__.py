@@ -6,10 +6,14 @@ import sys
 from . import _native
 
 
-def _run(is_cbc: bool) -> int:
-    # Python's handler only sets a flag, which nothing would look at before the program ends.
+def _give_up_ctrl_c() -> None:
+    """Python's handler only sets a flag, which nothing would look at before a program ends."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _run(is_cbc: bool) -> int:
+    _give_up_ctrl_c()
     return _native.run_program(sys.argv[1:], is_cbc)
 
 
