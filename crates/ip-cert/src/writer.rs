@@ -115,6 +115,13 @@ impl<'a> Writer<'a> {
         Position { names, ..Position::default() }
     }
 
+    /// Takes its next names from those that another writer has [reserved](Self::reserve) at `start`.
+    pub fn name_from(&self, start: Position) {
+        for (counter, name) in self.counters().into_iter().zip(start.names) {
+            counter.store(name, Ordering::Relaxed);
+        }
+    }
+
     /// Writes what the writer of a [reserved](Self::reserve) piece wrote.
     pub fn append_piece(&self, text: String) {
         self.append(&mut Steps { text });

@@ -1,17 +1,18 @@
 //! The far end of a cluster: it takes a task, and gives the reply.
 //!
 //! A search borrows its model and options, so it lives on a thread of its own between tasks, and keeps
-//! its tables, pseudocosts and conflicts. Under a certificate each task starts from the root instead,
-//! since a later piece must not rest on the lemmas of one that was lost.
+//! its tables, pseudocosts and conflicts. It starts from the root again once a piece of the
+//! certificate was lost, since its next pieces might rest on that one.
 
-use std::sync::Arc;
+use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use ip_cert::{Proof, Writer};
+use ip_cert::{Position, Proof, Writer};
 use ip_model::Model;
-use ip_search::cluster::{Brief, Message, Reply, Task};
-use ip_search::{Divisible, Error, Goal, Halt, Options, Problem, Shared};
+use ip_search::cluster::{Brief, Chain, Message, Piece, Reply, Task};
+use ip_search::{Divisible, Error, Goal, Halt, Options, Problem, Shared, lock};
 
 use crate::portfolio::restore;
 
@@ -55,40 +56,65 @@ struct Post {
     outbox: Sender<Result<Reply, String>>,
 }
 
+/// The text of the piece that is being written.
+#[derive(Default)]
+struct Draft(Mutex<Vec<u8>>);
+
+impl Draft {
+    fn take(&self) -> String {
+        String::from_utf8_lossy(&std::mem::take(&mut *lock(&self.0))).into_owned()
+    }
+}
+
+impl Write for &Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        lock(&self.0).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 impl Post {
     fn serve(&self) {
-        while let Ok(task) = self.inbox.recv() {
-            let reply = match task.piece {
-                None => self.shift(task, None),
-                Some(start) => {
-                    let mut text = Vec::new();
-                    let reply = self.shift(task, Some(&Writer::continuing(&mut text, start)));
-                    let piece = String::from_utf8_lossy(&text).into_owned();
-                    reply.map(|reply| Reply { piece, ..reply })
-                }
-            };
-            _ = self.outbox.send(reply);
+        let mut waiting = None;
+        while let Some(task) = waiting.take().or_else(|| self.inbox.recv().ok()) {
+            match self.shift(task) {
+                Ok(next) => waiting = next,
+                Err(why) => _ = self.outbox.send(Err(why)),
+            }
         }
     }
 
-    /// Restores the search, and answers tasks for as long as it may be kept. Returns the last reply.
-    fn shift(&self, mut task: Task, writer: Option<&Writer<'_>>) -> Result<Reply, String> {
+    /// Restores the search, and answers tasks for as long as it may be kept. Returns the task that
+    /// it could not take, if that has come already.
+    fn shift(&self, mut task: Task) -> Result<Option<Task>, String> {
+        let (draft, first) = (Draft::default(), task.commission);
+        let writer = Writer::continuing(&draft, first.map_or(Position::default(), |it| it.start));
         let shared =
             Shared::new(&self.model, &self.options, None, Goal::Improvement, Instant::now());
         let shared = shared.map_err(|error| error.to_string())?;
-        let names = self.brief.names.clone().zip(writer);
-        let proof = names.map(|(names, writer)| names.apply(Proof::new(writer, &self.model)));
+        let proof = self.brief.names.clone().map(|it| it.apply(Proof::new(&writer, &self.model)));
         let problem = Arc::new(Problem::bare(&shared, self.model.clone(), proof));
         // The root's bounds may rest on the cutoff.
         task.cutoff.iter().for_each(|cutoff| shared.hear_of(cutoff.clone(), task.guide.clone()));
         let mut search = restore(self.brief.kind, problem, &self.brief.root).ok_or(MISFIT)?;
+        let mut chain = Chain::default();
         loop {
             let reply = answer(&shared, &mut *search, task)?;
-            if writer.is_some() || shared.halt_reason().is_some() {
-                return Ok(reply);
+            let piece = Piece { after: chain, text: draft.take() };
+            chain = piece.chain();
+            _ = self.outbox.send(Ok(Reply { piece, ..reply }));
+            let next = shared.halt_reason().is_none().then(|| self.inbox.recv().ok());
+            let Some(next) = next.flatten() else { return Ok(None) };
+            if let Some((first, commission)) = first.zip(next.commission) {
+                if commission.breaks > first.breaks {
+                    return Ok(Some(next));
+                }
+                writer.name_from(commission.start);
             }
-            _ = self.outbox.send(Ok(reply));
-            task = self.inbox.recv().map_err(|_| "the worker was dropped")?;
+            task = next;
         }
     }
 }
@@ -105,5 +131,5 @@ fn answer(shared: &Shared<'_>, search: &mut dyn Divisible, task: Task) -> Result
     }
     let best = shared.best().map(|best| best.values);
     let (work, nodes) = (search.work() - work, shared.nodes() - nodes);
-    Ok(Reply { parcel, work, nodes, best, piece: String::new() })
+    Ok(Reply { parcel, work, nodes, best, piece: Piece::default() })
 }

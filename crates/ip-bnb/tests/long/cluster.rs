@@ -106,6 +106,14 @@ fn the_workers_pieces_make_one_certificate() {
 }
 
 #[test]
+fn a_worker_keeps_what_it_has_learned_under_a_certificate() {
+    let ([case, ..], mock) = (cases(), Mock::new(u32::MAX));
+    let alone = solve(&case.model, &case.options(), Some(&Writer::new(Vec::new()))).unwrap();
+    let report = mock.solve(&case, Some(&Writer::new(Vec::new()))).unwrap();
+    assert!(2 * report.nodes < 3 * alone.nodes && mock.done() > 4 * WORKERS);
+}
+
+#[test]
 fn a_damaged_reply_ends_the_solve_with_no_answer() {
     let mock = Mock { spoils_replies: true, ..Mock::new(u32::MAX) };
     assert!(

@@ -1,10 +1,10 @@
 //! What passes between a solve and its workers. All values are in the terms of the searched problem.
 
-use ip_cert::Position;
 use ip_model::Rational;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::{Commission, Piece};
 use crate::saved::{Names, SavedModel, seal, unseal};
 
 /// Messages are not stored, so both ends must be of one version.
@@ -65,8 +65,8 @@ pub struct Task {
     pub cutoff: Option<Rational>,
     /// Roughly the values of the solution that set it, for heuristics.
     pub guide: Option<Vec<f64>>,
-    /// Where its piece of the certificate starts.
-    pub piece: Option<Position>,
+    /// For its piece of the certificate, if there is one.
+    pub commission: Option<Commission>,
 }
 
 /// What came of a task.
@@ -81,8 +81,8 @@ pub struct Reply {
     pub nodes: u64,
     /// The worker's best solution from any task, since it prunes by that, and a reply can be lost.
     pub best: Option<Vec<Rational>>,
-    /// The proof of what was closed, given that solution.
-    pub piece: String,
+    /// Its piece of the certificate.
+    pub piece: Piece,
 }
 
 impl Message for Brief {}

@@ -5,6 +5,7 @@
 //! whose reply has not been taken, so a task that is lost or abandoned goes back whole.
 
 mod messages;
+mod pieces;
 mod spread;
 
 use std::fmt::Debug;
@@ -15,6 +16,7 @@ use std::time::Duration;
 use ip_cert::Writer;
 
 pub use messages::{Brief, Message, Reply, SearchKind, Task};
+pub use pieces::{Chain, Commission, Piece};
 pub use spread::{Posting, Stock, every_nth, spread};
 
 /// A stretch has at least this many tasks for each worker.

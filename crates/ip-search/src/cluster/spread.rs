@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::pieces::Chains;
 use super::{Brief, Fate, Message, Reply, Root, SearchKind, Task, Team};
 use crate::saved::{Names, SavedModel, decode, encode};
 use crate::{Halt, Problem};
@@ -64,6 +65,7 @@ pub struct Posting {
     root: Root,
     /// Follows the number of subproblems that keep a task busy.
     batch: usize,
+    chains: Chains,
 }
 
 impl Posting {
@@ -76,6 +78,7 @@ impl Posting {
         Self {
             root: Root { id: team.numbers.fetch_add(1, Ordering::Relaxed), bytes },
             batch: BATCHES.0,
+            chains: Chains::default(),
         }
     }
 }
@@ -102,8 +105,8 @@ pub fn spread<'a>(
     if let Err(reason) = round.run(work) {
         problem.shared.halt(Halt::Cluster(reason));
     }
-    for (task, _) in round.pending.values() {
-        round.stock.restock(&task.parcel).expect("the stock dealt this parcel");
+    while let Some(&number) = round.pending.keys().next() {
+        round.recall(number);
     }
     round.spent
 }
@@ -137,12 +140,13 @@ impl<S: Stock> Round<'_, '_, S> {
             let is_starving = self.stock.count() + self.pending.len() < workers;
             let budget = if is_starving { long / SPLITTING_TASKS } else { share };
             let batch = (self.posting.batch as u64 * budget).div_ceil(long) as usize;
+            let start = self.team.pieces.map(|pieces| pieces.reserve(NAMES_A_TASK));
             let task = Task {
                 parcel: self.stock.deal(slots - self.pending.len(), batch),
                 work: budget,
                 cutoff: self.problem.cutoff(),
                 guide: self.problem.incumbent(),
-                piece: self.team.pieces.map(|pieces| pieces.reserve(NAMES_A_TASK)),
+                commission: start.map(|start| self.posting.chains.commission(start)),
             };
             let (number, bytes) =
                 (self.team.numbers.fetch_add(1, Ordering::Relaxed), task.to_bytes());
@@ -152,13 +156,18 @@ impl<S: Stock> Round<'_, '_, S> {
         Ok(())
     }
 
+    /// Puts the subproblems of a pending task back in the stock.
+    fn recall(&mut self, number: u64) {
+        if let Some((task, _)) = self.pending.remove(&number) {
+            self.stock.restock(&task.parcel).expect("the stock dealt this parcel");
+        }
+    }
+
     fn take_back(&mut self, number: u64, fate: Fate) -> Result<(), String> {
         // A task of an earlier turn was abandoned, and its subproblems were handed out again.
         let Some(&(ref task, batch)) = self.pending.get(&number) else { return Ok(()) };
-        let misfit = "a reply does not fit its task";
         let Fate::Done(bytes) = fate else {
-            self.stock.restock(&task.parcel).ok_or(misfit)?;
-            self.pending.remove(&number);
+            self.recall(number);
             return Ok(());
         };
         let Reply { parcel, work, nodes, best, piece } = Reply::from_bytes(&bytes)?;
@@ -169,10 +178,14 @@ impl<S: Stock> Round<'_, '_, S> {
             }
             self.problem.offer(values);
         }
-        self.stock.restock(&parcel).ok_or(misfit)?;
+        if task.commission.is_some_and(|it| !self.posting.chains.admit(&piece, it)) {
+            self.recall(number);
+            return Ok(());
+        }
+        self.stock.restock(&parcel).ok_or("a reply does not fit its task")?;
         if let Some(pieces) = self.team.pieces {
             self.problem.certify_cutoff();
-            pieces.append_piece(piece);
+            pieces.append_piece(piece.text);
         }
         let has_idled = work < task.work && task.parcel.len() < LARGE_PARCEL;
         let next = if has_idled { 2 * batch } else { batch - batch / 8 };
