@@ -66,6 +66,7 @@ pub struct Posting {
     /// Follows the number of subproblems that keep a task busy.
     batch: usize,
     chains: Chains,
+    is_new: bool,
 }
 
 impl Posting {
@@ -79,6 +80,7 @@ impl Posting {
             root: Root { id: team.numbers.fetch_add(1, Ordering::Relaxed), bytes },
             batch: BATCHES.0,
             chains: Chains::default(),
+            is_new: true,
         }
     }
 }
@@ -129,7 +131,9 @@ impl<S: Stock> Round<'_, '_, S> {
 
     fn hand_out(&mut self, workers: usize, work: u64) -> Result<(), String> {
         let (slots, long) = (TASKS_A_WORKER * workers, self.team.task_work());
-        while self.pending.len() < slots && self.stock.count() > 0 {
+        // Each worker gets a task of a new root, if only an empty one, so that all set it up at once.
+        let least = if std::mem::take(&mut self.posting.is_new) { workers } else { 0 };
+        while self.pending.len() < if self.stock.count() > 0 { slots } else { least } {
             let promised: u64 = self.pending.values().map(|(task, _)| task.work).sum();
             let left = work.saturating_sub(self.spent + promised);
             if left == 0 && (self.spent >= work || self.pending.len() >= workers) {

@@ -64,12 +64,19 @@ impl<'a> Branching<'a> {
     pub(super) fn run_afar(&mut self, team: &Team<'a>, posting: Posting, work: u64) -> u64 {
         let problem = self.workers[0].relaxation.problem().clone();
         self.depot.drain(&self.queue);
+        // After a checkpoint there may be none yet, and a stretch is long.
+        self.announce_bound();
         let spent = spread(team, &problem, self.posting.insert(posting), &mut self.depot, work);
-        Rational::try_from(self.bound()).iter().for_each(|bound| problem.announce_bound(bound));
+        self.announce_bound();
         if self.workers[0].refresh_root().is_err() {
             self.queue.is_root_closed.store(true, Ordering::Relaxed);
         }
         spent
+    }
+
+    fn announce_bound(&self) {
+        let problem = self.workers[0].relaxation.problem();
+        Rational::try_from(self.bound()).iter().for_each(|bound| problem.announce_bound(bound));
     }
 
     pub(super) fn is_closed(&self) -> bool {

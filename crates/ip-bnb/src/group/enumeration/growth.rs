@@ -53,7 +53,8 @@ impl Enumeration {
         self.surrogates.len() > count
     }
 
-    /// Makes the tables that the effort so far has earned, for thresholds up to `threshold` at least.
+    /// Settles on the tables that the effort so far has earned, for thresholds up to `threshold` at
+    /// least, and makes them unless a cluster will.
     pub(super) fn prepare(
         &mut self,
         problem: &Problem<'_>,
@@ -61,7 +62,7 @@ impl Enumeration {
         ceiling: Option<&Integer>,
     ) {
         let (shared, order) = (problem.shared, self.space.packing.order());
-        let memory = (shared.spare_memory() + self.bytes) / 2;
+        let memory = self.table_memory(problem);
         let is_dense =
             self.space.table_work() <= 4 * self.effort && order.saturating_mul(32) <= memory as u64;
         let layout = if is_dense || !self.space.is_whole_group {
@@ -80,16 +81,39 @@ impl Enumeration {
                 .filter(|surrogate| surrogate.has_objective)
                 .for_each(|surrogate| surrogate.rescale(&self.space, &self.top_threshold));
         }
-        let (stop, is_new) = (|| shared.should_stop(), self.layout.replace(layout) != Some(layout));
-        for index in 0..if layout == Layout::Dense { self.surrogates.len() } else { 1 } {
-            let is_missing = is_new || matches!(self.surrogates[index].tables, Tables::None);
-            if !is_missing
+        if self.layout.replace(layout) != Some(layout) {
+            self.posting = None;
+            let count = self.tabled_count(layout);
+            self.surrogates[..count].iter_mut().for_each(|it| it.tables = Tables::None);
+        }
+        self.has_tables = false;
+        if shared.team_for(self.effort).is_none() {
+            self.tabulate(problem);
+        }
+    }
+
+    fn table_memory(&self, problem: &Problem<'_>) -> usize {
+        (problem.shared.spare_memory() + self.bytes) / 2
+    }
+
+    /// So many of the first surrogates get tables.
+    fn tabled_count(&self, layout: Layout) -> usize {
+        if layout == Layout::Dense { self.surrogates.len() } else { 1 }
+    }
+
+    /// Makes the tables that [`prepare`](Self::prepare) has settled on, if they are not made yet.
+    pub(super) fn tabulate(&mut self, problem: &Problem<'_>) {
+        let Some(layout) = self.layout.filter(|_| !self.has_tables) else { return };
+        let (shared, order) = (problem.shared, self.space.packing.order());
+        let (memory, stop) = (self.table_memory(problem), || shared.should_stop());
+        self.has_tables = true;
+        for index in 0..self.tabled_count(layout) {
+            if !matches!(self.surrogates[index].tables, Tables::None)
                 || order == 1
                 || !self.surrogates[index].has_floor(self.space.levels.len())
             {
                 continue;
             }
-            (self.surrogates[index].tables, self.posting) = (Tables::None, None);
             let held: usize = self.surrogates.iter().map(Surrogate::bytes).sum();
             let is_large = match layout {
                 Layout::Dense => order > 1 << 20,

@@ -54,6 +54,8 @@ pub(super) struct Enumeration {
     top_threshold: Integer,
     effort: u64,
     layout: Option<Layout>,
+    /// False while the tables of that layout are left to a cluster's workers, which make their own.
+    has_tables: bool,
     duals: Duals,
     /// The last route that broke a row, by levels.
     broken_route: Vec<(usize, u64)>,
@@ -97,6 +99,7 @@ impl Enumeration {
             last_work: 0,
             effort: FIRST_EFFORT,
             layout: None,
+            has_tables: false,
             duals: Duals::default(),
             pass_work: 0,
             broken_route: Vec::new(),
@@ -121,14 +124,18 @@ impl Enumeration {
         let mut pass = self.pass.take().unwrap_or_else(|| self.open_pass(problem, None));
         let allowance = self.effort.saturating_mul(4);
         let work = work.min(allowance.saturating_sub(pass.work));
-        let spent = match problem.shared.team_for(work) {
+        // Without tables here, even a short stretch is better sent.
+        let spent = match problem.shared.team_for(if self.has_tables { work } else { u64::MAX }) {
             Some(team) => {
                 let posted = self.posting.take();
                 let post = || Posting::new(team, problem, SearchKind::Group, self.save_root());
                 let posting = posted.unwrap_or_else(post);
                 spread(team, problem, self.posting.insert(posting), &mut pass, work)
             }
-            None => pass.explore(problem, (&self.space, &self.surrogates), work),
+            None => {
+                self.tabulate(problem);
+                pass.explore(problem, (&self.space, &self.surrogates), work)
+            }
         };
         pass.follow_incumbent(problem);
         (pass.work, self.pass_work) = (pass.work + spent, self.pass_work + spent);
@@ -207,6 +214,9 @@ impl Enumeration {
         };
         if !is_final {
             return None;
+        }
+        if problem.proof.is_some() {
+            self.tabulate(problem);
         }
         // Then the first table alone is the proof, and the checker can repeat it unaided.
         let tables = &self.surrogates[0].tables;
