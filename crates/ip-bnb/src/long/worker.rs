@@ -109,7 +109,7 @@ impl Post {
             let next = shared.halt_reason().is_none().then(|| self.inbox.recv().ok());
             let Some(next) = next.flatten() else { return Ok(None) };
             if let Some((first, commission)) = first.zip(next.commission) {
-                if commission.breaks > first.breaks {
+                if commission.restarts > first.restarts {
                     return Ok(Some(next));
                 }
                 writer.name_from(commission.start);

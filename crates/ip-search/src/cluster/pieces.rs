@@ -18,8 +18,8 @@ pub struct Chain([u8; 32]);
 pub struct Commission {
     /// Its names start here.
     pub start: Position,
-    /// Counts the times that a chain was broken. A search from before the last must start again.
-    pub breaks: u64,
+    /// A search that was restored under a lower count must start from the root again.
+    pub restarts: u64,
 }
 
 /// The proof of what a task closed, given its worker's best solution.
@@ -44,22 +44,26 @@ impl Piece {
 #[derive(Debug, Default)]
 pub(super) struct Chains {
     joined: BTreeSet<Chain>,
-    breaks: u64,
+    restarts: u64,
+    /// Whether the last piece was refused. Until one is joined, each task starts from the root, so
+    /// that no run of losses can keep breaking the chains.
+    is_broken: bool,
 }
 
 impl Chains {
-    pub(super) fn commission(&self, start: Position) -> Commission {
-        Commission { start, breaks: self.breaks }
+    pub(super) fn commission(&mut self, start: Position) -> Commission {
+        self.restarts += u64::from(self.is_broken);
+        Commission { start, restarts: self.restarts }
     }
 
-    /// Tells whether `piece`, which was written for `commission`, may be joined now, and notes that it is.
-    pub(super) fn admit(&mut self, piece: &Piece, commission: Commission) -> bool {
-        let is_whole = piece.after == Chain::default() || self.joined.contains(&piece.after);
-        if is_whole {
-            self.joined.insert(piece.chain());
+    /// Tells whether `piece` may be joined now, and notes that it is.
+    pub(super) fn admit(&mut self, piece: &Piece) -> bool {
+        self.is_broken = piece.after != Chain::default() && !self.joined.contains(&piece.after);
+        if self.is_broken {
+            self.restarts += 1;
         } else {
-            self.breaks = self.breaks.max(commission.breaks + 1);
+            self.joined.insert(piece.chain());
         }
-        is_whole
+        !self.is_broken
     }
 }

@@ -182,7 +182,7 @@ impl<S: Stock> Round<'_, '_, S> {
             }
             self.problem.offer(values);
         }
-        if task.commission.is_some_and(|it| !self.posting.chains.admit(&piece, it)) {
+        if !self.posting.chains.admit(&piece) {
             self.recall(number);
             return Ok(());
         }
