@@ -116,7 +116,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Takes its next names from those that another writer has [reserved](Self::reserve) at `start`.
-    pub fn name_from(&self, start: Position) {
+    pub fn use_names_at(&self, start: Position) {
         for (counter, name) in self.counters().into_iter().zip(start.names) {
             counter.store(name, Ordering::Relaxed);
         }

@@ -19,7 +19,7 @@ mod rows;
 mod substitution;
 mod workspace;
 
-pub use domain::{Change, Contradiction, Domain, Reason, Side};
+pub use domain::{Change, Contradiction, Domain, Reason, SavedConflicts, Side};
 pub use patterns::decompose;
 pub use reduction::{Context, Preserve, Presolved, Reduction, Undo, WitnessExcluded};
 pub use reformulate::{Shape, reformulate};

@@ -77,21 +77,28 @@ fn a_line_of_solutions_is_cut_down_to_one_period() {
 #[test]
 fn restored_conflicts_are_all_kept_and_act_whatever_holds_already() {
     let mut model = Model::new(Sense::Minimize);
-    (0..3).for_each(|_| _ = model.add_column(Column::integer("").with_bounds(0..=9000)));
+    (0..3).for_each(|_| _ = model.add_column(Column::integer("").with_bounds(0..=90_000)));
     let least = |column, value: u32| Change {
         column: ColumnId(column),
         side: Side::Lower,
         value: value.into(),
     };
-    let conflict = |k| (vec![least(0, 1), least(1, k), least(2, 5001 - k)], None);
-    let mut domain = Domain::new(&model, &|| false);
+    let (mut earlier, mut domain) =
+        (Domain::new(&model, &|| false), Domain::new(&model, &|| false));
+    let mut last = 0;
+    // More than a new domain has room for.
+    while earlier.conflict_count() < 3000 {
+        last += 1;
+        earlier.add_conflict(&[least(0, 1), least(1, last), least(2, 90_000 - last)]);
+    }
     domain.impose(least(0, 1), Reason::Given).unwrap();
     domain.propagate().unwrap();
-    domain.restore_conflicts((1..=5000).map(conflict).collect());
+    domain.restore_conflicts(earlier.save_conflicts());
     domain.propagate().unwrap();
-    domain.impose(least(2, 4000), Reason::Branch).unwrap();
+    domain.impose(least(2, 90_000 - last), Reason::Branch).unwrap();
     domain.propagate().unwrap();
-    assert_eq!((domain.conflicts().len(), domain.bounds(ColumnId(1))), (5000, (0.0, 1000.0)));
+    assert_eq!(domain.bounds(ColumnId(1)), (0.0, f64::from(last - 1)));
+    assert_eq!(domain.conflict_count(), 3000);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Searches as plain data, for checkpoints and for workers on other machines.
 //!
-//! Every type that derives `Serialize` is part of the checkpoint format, field by field and in order.
-//! A change to one needs a new version of the format, and a migration from the stored files.
+//! Every type that derives `Serialize` is part of the checkpoint format, field by field and in order,
+//! unless it is stored as a [`Hint`]. A change to one needs a new version of the format, and a migration from the stored files.
 
 use ip_cert::{Proof, Quantity};
 use ip_model::{Bounds, Column, ColumnId, Kind, Model, Rational, Row, Sense};
@@ -22,6 +22,23 @@ pub fn encode<T: Serialize + ?Sized>(value: &T) -> Vec<u8> {
 /// What [`encode`] was given, if `bytes` are exactly that.
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
     postcard::take_from_bytes(bytes).ok().filter(|(_, rest)| rest.is_empty()).map(|it| it.0)
+}
+
+/// Something that only guides a search, such as its statistics. It is not part of the format: a
+/// release that cannot read it does without.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Hint(#[serde(with = "serde_bytes")] Vec<u8>);
+
+impl Hint {
+    /// Keeps `value`.
+    pub fn new(value: &impl Serialize) -> Self {
+        Self(encode(value))
+    }
+
+    /// The value, if it still has this type.
+    pub fn read<T: DeserializeOwned>(&self) -> Option<T> {
+        decode(&self.0)
+    }
 }
 
 /// `heading`, then `value`, then the SHA-256 of both.

@@ -12,7 +12,7 @@ use std::time::Instant;
 use ip_cert::{Position, Proof, Writer};
 use ip_model::Model;
 use ip_search::cluster::{Brief, Chain, Message, Piece, Reply, Task};
-use ip_search::{Divisible, Error, Goal, Halt, Options, Problem, Shared, lock};
+use ip_search::{Divisible, Error, Goal, Halt, Limit, Options, Problem, Shared, lock};
 
 use crate::portfolio::restore;
 
@@ -109,10 +109,10 @@ impl Post {
             let next = shared.halt_reason().is_none().then(|| self.inbox.recv().ok());
             let Some(next) = next.flatten() else { return Ok(None) };
             if let Some((first, commission)) = first.zip(next.commission) {
-                if commission.restarts > first.restarts {
+                if commission.epoch > first.epoch {
                     return Ok(Some(next));
                 }
-                writer.name_from(commission.start);
+                writer.use_names_at(commission.start);
             }
             task = next;
         }
@@ -131,5 +131,6 @@ fn answer(shared: &Shared<'_>, search: &mut dyn Divisible, task: Task) -> Result
     }
     let best = shared.best().map(|best| best.values);
     let (work, nodes) = (search.work() - work, shared.nodes() - nodes);
-    Ok(Reply { parcel, work, nodes, best, piece: Piece::default() })
+    let is_short_of_memory = matches!(shared.halt_reason(), Some(Halt::Limit(Limit::Memory)));
+    Ok(Reply { parcel, work, nodes, is_short_of_memory, best, piece: Piece::default() })
 }

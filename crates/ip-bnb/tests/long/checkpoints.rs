@@ -114,6 +114,14 @@ fn the_stored_files_of_version_1_go_on_to_the_optimum() {
             case.assert_certified(&proof, report.outcome.claim());
         }
     }
+    for name in ["symmetric", "basis"] {
+        let text = String::from_utf8(stored(&format!("{name}.lp"))).unwrap();
+        let (model, options) = (text.parse().unwrap(), Options::default());
+        let (file, whole) =
+            (stored(&format!("{name}.checkpoint")), solve(&model, &options, None).unwrap());
+        let (report, _) = run(&model, &options, Some(&file), None).unwrap();
+        assert!(report.nodes > 0 && report.outcome.claim() == whole.outcome.claim(), "{name}");
+    }
 }
 
 #[test]

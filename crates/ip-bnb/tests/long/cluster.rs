@@ -1,11 +1,13 @@
-//! A search on a mock cluster, which answers out of order and loses tasks and workers.
+//! A search on a mock cluster, which answers out of order loses tasks and workers, and runs some tasks twice.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::Duration;
 
 use fastrand::Rng;
-use ip_bnb::{Cluster, Error, Fate, LongRun, Report, Root, Worker, solve, solve_long};
+use ip_bnb::{
+    Cluster, Error, Fate, Limit, LongRun, Outcome, Report, Root, Worker, solve, solve_long,
+};
 use ip_cert::Writer;
 
 use crate::{Case, cases};
@@ -15,7 +17,7 @@ const WORKERS: usize = 4;
 #[derive(Debug)]
 struct Mock {
     state: Mutex<State>,
-    /// One task in so many is lost.
+    /// One task in so many is lost, and one is run twice.
     loss: u32,
     spoils_replies: bool,
 }
@@ -68,9 +70,12 @@ impl Cluster for Mock {
     fn receive(&self, _: Duration) -> Result<Option<(u64, Fate)>, String> {
         let State { random, waiting, workers, done } = &mut *self.state.lock().unwrap();
         let (number, root, task) = waiting.remove(random.usize(..waiting.len().min(WORKERS)));
-        let key = (random.usize(..WORKERS), root.id);
-        let worker = workers.entry(key).or_insert_with(|| Worker::new(&root.bytes).unwrap());
-        let mut reply = worker.run(&task).unwrap();
+        let (key, mut reply) = ((random.usize(..WORKERS), root.id), Vec::new());
+        let twin = (random.u32(..self.loss) == 0).then_some(((key.0 + 1) % WORKERS, root.id));
+        for key in twin.into_iter().chain([key]) {
+            let worker = workers.entry(key).or_insert_with(|| Worker::new(&root.bytes).unwrap());
+            reply = worker.run(&task).unwrap();
+        }
         if random.u32(..self.loss) == 0 {
             // Either the worker died, or just its reply was lost.
             workers.retain(|other, _| other.0 != key.0 || number % 2 == 0);
@@ -111,6 +116,29 @@ fn a_worker_keeps_what_it_has_learned_under_a_certificate() {
     let alone = solve(&case.model, &case.options(), Some(&Writer::new(Vec::new()))).unwrap();
     let report = mock.solve(&case, Some(&Writer::new(Vec::new()))).unwrap();
     assert!(2 * report.nodes < 3 * alone.nodes && mock.done() > 4 * WORKERS);
+}
+
+#[test]
+fn a_solve_that_is_short_of_memory_ends_with_a_valid_bound() {
+    let ([case, ..], mut statuses) = (cases(), Vec::new());
+    let optimum = solve(&case.model, &case.options(), None).unwrap().outcome;
+    for bytes in [2000, 5000, 10_000, 20_000, 200_000] {
+        let (mock, mut options, mut long) = (Mock::new(6), case.options(), LongRun::default());
+        options.memory_limit = bytes;
+        long.cluster = Some(&mock);
+        let outcome = solve_long(&case.model, &options, None, long).unwrap().outcome;
+        statuses.push(match outcome {
+            Outcome::Limit { limit: Limit::Memory, bound, .. } => {
+                assert!(bound.is_none_or(|bound| bound >= optimum.solution().unwrap().objective));
+                "limit"
+            }
+            outcome => {
+                assert_eq!(outcome.claim(), optimum.claim());
+                "optimal"
+            }
+        });
+    }
+    assert_eq!([statuses[0], statuses[4]], ["limit", "optimal"]);
 }
 
 #[test]

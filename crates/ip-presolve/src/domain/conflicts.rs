@@ -73,22 +73,35 @@ impl Conflicts {
     }
 }
 
+/// A domain's conflicts as plain data, each with its lemma, the longest unused first.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct SavedConflicts(Vec<(Vec<Change>, Option<Lemma>)>);
+
+impl SavedConflicts {
+    /// Drops those that have lemmas. A domain frees its lemmas, so only one may be given each.
+    pub fn disown_lemmas(&mut self) {
+        self.0.retain(|(_, lemma)| lemma.is_none());
+    }
+}
+
 impl Domain {
     /// How many conflicts are kept.
     pub fn conflict_count(&self) -> usize {
         self.conflicts.all.len() - self.conflicts.free.len()
     }
 
-    /// The conflicts that are kept, each with its lemma, the longest unused first.
-    pub fn conflicts(&self) -> Vec<(Vec<Change>, Option<Lemma>)> {
+    /// A copy of the conflicts that are kept.
+    pub fn save_conflicts(&self) -> SavedConflicts {
         let mut kept: Vec<_> =
             self.conflicts.all.iter().filter(|it| !it.bounds.is_empty()).collect();
         kept.sort_by_key(|conflict| conflict.used);
-        kept.iter().map(|it| (it.bounds.to_vec(), it.lemma.as_deref().copied())).collect()
+        let copy = |it: &Conflict| (it.bounds.to_vec(), it.lemma.as_deref().copied());
+        SavedConflicts(kept.into_iter().map(copy).collect())
     }
 
-    /// Takes over the [`conflicts`](Self::conflicts) of an earlier domain, and makes room for them all.
-    pub fn restore_conflicts(&mut self, conflicts: Vec<(Vec<Change>, Option<Lemma>)>) {
+    /// Takes over those of an earlier domain of the same model, and makes room for them all.
+    pub fn restore_conflicts(&mut self, SavedConflicts(conflicts): SavedConflicts) {
         let room = self.conflict_count() + conflicts.len() * 4 / 3;
         self.conflicts.clean_ups = room.saturating_sub(FIRST_CAPACITY) / CAPACITY_STEP;
         for (mut bounds, lemma) in conflicts {

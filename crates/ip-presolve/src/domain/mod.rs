@@ -14,6 +14,7 @@ use ip_simplex::Stop;
 
 use analysis::Analysis;
 use conflicts::Conflicts;
+pub use conflicts::SavedConflicts;
 use rows::{Matrix, Watch, outer_ends};
 
 /// Stands for no place on the trail.

@@ -79,6 +79,8 @@ pub struct Reply {
     pub work: u64,
     /// The subproblems looked at.
     pub nodes: u64,
+    /// Whether the worker's memory limit ended the task.
+    pub is_short_of_memory: bool,
     /// The worker's best solution from any task, since it prunes by that, and a reply can be lost.
     pub best: Option<Vec<Rational>>,
     /// Its piece of the certificate.

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::pieces::Chains;
 use super::{Brief, Fate, Message, Reply, Root, SearchKind, Task, Team};
 use crate::saved::{Names, SavedModel, decode, encode};
-use crate::{Halt, Problem};
+use crate::{Halt, Limit, Problem};
 
 /// A task that is to split a subproblem for others has one part in this many of the usual budget.
 const SPLITTING_TASKS: u64 = 20;
@@ -174,7 +174,8 @@ impl<S: Stock> Round<'_, '_, S> {
             self.recall(number);
             return Ok(());
         };
-        let Reply { parcel, work, nodes, best, piece } = Reply::from_bytes(&bytes)?;
+        let Reply { parcel, work, nodes, is_short_of_memory, best, piece } =
+            Reply::from_bytes(&bytes)?;
         if let Some(values) = best {
             let model = &self.problem.model;
             if values.len() != model.columns().len() || !model.is_feasible(&values) {
@@ -192,7 +193,14 @@ impl<S: Stock> Round<'_, '_, S> {
             pieces.append_piece(piece.text);
         }
         let has_idled = work < task.work && task.parcel.len() < LARGE_PARCEL;
-        let next = if has_idled { 2 * batch } else { batch - batch / 8 };
+        let next = match () {
+            _ if is_short_of_memory => batch / 2,
+            _ if has_idled => 2 * batch,
+            _ => batch - batch / 8,
+        };
+        if is_short_of_memory && nodes == 0 && batch == BATCHES.0 {
+            self.problem.shared.halt(Halt::Limit(Limit::Memory));
+        }
         self.posting.batch = next.clamp(BATCHES.0, BATCHES.1);
         self.pending.remove(&number);
         self.spent += work.max(1);

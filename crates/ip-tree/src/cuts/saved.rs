@@ -26,7 +26,9 @@ impl SavedCut {
 
     /// `None` if `cut` has a proof to write first.
     pub(super) fn of_cut(Cut { terms, limit, proof }: &Cut) -> Option<Self> {
-        proof.is_none().then(|| Self { terms: terms.clone(), limit: limit.clone(), name: None })
+        let name = proof.as_ref().map(|(name, _)| *name);
+        let is_written = proof.as_ref().is_none_or(|(_, steps)| steps.is_empty());
+        is_written.then(|| Self { terms: terms.clone(), limit: limit.clone(), name })
     }
 
     pub(crate) fn into_row(self) -> (Arc<Row>, Option<Quantity>) {

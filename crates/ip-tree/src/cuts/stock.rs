@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use ip_model::Bounds;
+use ip_search::saved::Hint;
 use ip_simplex::Status;
 use serde::{Deserialize, Serialize};
 
@@ -60,8 +61,7 @@ pub(crate) struct Stock {
 pub(crate) struct SavedStock {
     cuts: Vec<SavedCut>,
     implications: Implications,
-    /// By the place of the separator.
-    accounts: Vec<Account>,
+    accounts: Hint,
 }
 
 impl SavedStock {
@@ -69,7 +69,7 @@ impl SavedStock {
     pub(crate) fn restore(self, relaxation: &Relaxation<'_>, ledger: Ledger) -> Stock {
         let cuts = self.cuts.into_iter().map(SavedCut::into_cut).collect();
         let mut stock = Stock::new(relaxation, cuts, Arc::new(self.implications), ledger);
-        stock.accounts.iter_mut().zip(self.accounts).for_each(|(new, old)| *new = old);
+        stock.accounts = self.accounts.read().unwrap_or_default();
         stock
     }
 }
@@ -109,7 +109,7 @@ impl Stock {
         };
         let cuts = self.entries.iter().filter_map(save).collect();
         let implications = Implications::clone(&self.implications);
-        SavedStock { cuts, implications, accounts: self.accounts.to_vec() }
+        SavedStock { cuts, implications, accounts: Hint::new(&self.accounts) }
     }
 
     pub(crate) fn held(&self) -> &NodeCuts {

@@ -19,6 +19,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use ip_model::number::to_f64;
 use ip_model::{ColumnId, Rational};
+use ip_search::saved::Hint;
 use ip_search::{Problem, Search};
 use serde::{Deserialize, Serialize};
 
@@ -62,12 +63,12 @@ trait Heuristic: Send {
     fn run(&mut self, relaxation: &mut Relaxation<'_>, tools: &mut Tools<'_>);
 
     /// What it has tuned, for a checkpoint.
-    fn tuning(&self) -> Vec<u8> {
-        Vec::new()
+    fn tuning(&self) -> Hint {
+        Hint::default()
     }
 
     /// Takes up an earlier run's `tuning`, if it can read that.
-    fn retune(&mut self, _tuning: &[u8]) {}
+    fn retune(&mut self, _tuning: &Hint) {}
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -89,8 +90,8 @@ struct Accounts {
 }
 
 /// The accounts, and each heuristic's tuning under the number of its account.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct SavedHeuristics(Accounts, BTreeMap<usize, Vec<u8>>);
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct SavedHeuristics(Accounts, BTreeMap<usize, Hint>);
 
 pub(crate) struct Heuristics {
     /// Each with the number of its account. Of two that are equally due, the earlier goes first.

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 use ip_model::ColumnId;
 use ip_presolve::{Change, Context, Domain, Reason, Side, presolve};
-use ip_search::saved::{decode, encode};
+use ip_search::saved::Hint;
 use ip_search::{Derived, Scope, Turn};
 use ip_simplex::Variable;
 
@@ -125,12 +125,12 @@ impl Heuristic for NeighbourhoodSearch {
             (self.openness * if has_ended { factor } else { 1.0 / factor }).clamp(0.05, 40.0);
     }
 
-    fn tuning(&self) -> Vec<u8> {
-        encode(&(self.openness, self.runs))
+    fn tuning(&self) -> Hint {
+        Hint::new(&(self.openness, self.runs))
     }
 
-    fn retune(&mut self, tuning: &[u8]) {
-        (self.openness, self.runs) = decode(tuning).unwrap_or((self.openness, self.runs));
+    fn retune(&mut self, tuning: &Hint) {
+        (self.openness, self.runs) = tuning.read().unwrap_or((self.openness, self.runs));
     }
 }
 

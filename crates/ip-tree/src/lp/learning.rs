@@ -5,7 +5,8 @@
 
 use ip_cert::{Lemma, Proof, Steps};
 use ip_model::ColumnId;
-use ip_presolve::{Change, Contradiction, Domain, Side};
+use ip_presolve::{Change, Contradiction, Domain, SavedConflicts, Side};
+use ip_search::saved::Hint;
 use ip_simplex::SafeBound;
 use serde::{Deserialize, Serialize};
 
@@ -33,15 +34,8 @@ struct History {
 /// The conflicts and their history, as plain data.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Lessons {
-    conflicts: Vec<(Vec<Change>, Option<Lemma>)>,
-    history: History,
-}
-
-impl Lessons {
-    /// Drops the conflicts that have lemmas. Only one search may own a lemma, since it will free it.
-    pub(crate) fn disown_lemmas(&mut self) {
-        self.conflicts.retain(|(_, lemma)| lemma.is_none());
-    }
+    pub(crate) conflicts: SavedConflicts,
+    history: Hint,
 }
 
 #[derive(Clone)]
@@ -116,13 +110,16 @@ impl Relaxation<'_> {
     }
 
     pub(crate) fn lessons(&self) -> Lessons {
-        Lessons { conflicts: self.domain.conflicts(), history: self.learning.history.clone() }
+        Lessons {
+            conflicts: self.domain.save_conflicts(),
+            history: Hint::new(&self.learning.history),
+        }
     }
 
     /// Goes on from the `lessons` of an earlier run on the same problem.
     pub(crate) fn recall(&mut self, Lessons { conflicts, history }: Lessons) {
         self.domain.restore_conflicts(conflicts);
-        self.learning.history = history;
+        history.read().into_iter().for_each(|history| self.learning.history = history);
     }
 
     /// How much each of the column's bounds has figured in recent conflicts, where one is average.

@@ -10,6 +10,7 @@ use ip_search::saved::{decode, encode};
 use ip_search::{Halt, Limit, Problem};
 
 use super::bundle::Bundle;
+use super::node::Node;
 use super::queue::Queue;
 
 pub(super) struct Depot<'a> {
@@ -30,24 +31,38 @@ impl<'a> Depot<'a> {
     /// Takes all the nodes of `queue`, which no thread is at work on, in bundles that suit tasks.
     pub(super) fn drain(&mut self, queue: &Queue) {
         // A checkpoint has a whole queue in one.
-        if self.bundles.iter().any(|bundle| bundle.count > Bundle::LARGEST) {
-            self.fill(queue);
+        while let Some(place) = self.bundles.iter().position(|it| it.count > Bundle::LARGEST)
+            && let Some(nodes) = self.open(place, queue)
+        {
+            self.store(Bundle::divide(&nodes));
         }
         self.store(Bundle::divide(&queue.withdraw(&self.problem)));
     }
 
-    /// Gives all its nodes to `queue`. A bundle that cannot be opened stays, and ends the solve.
+    /// Gives its nodes to `queue`: all of them, unless the solve is stopping.
     pub(super) fn fill(&mut self, queue: &Queue) {
-        while let Some(bundle) = self.bundles.last() {
-            let Some(nodes) = bundle.open(&queue.ledger) else {
-                return self
-                    .problem
-                    .shared
-                    .halt(Halt::Fault("open nodes could not be read".into()));
-            };
-            self.pop();
+        while let Some(last) = self.bundles.len().checked_sub(1)
+            && !self.problem.shared.should_stop()
+            && let Some(nodes) = self.open(last, queue)
+        {
             queue.give(nodes, &self.problem);
         }
+    }
+
+    /// Gives up all its bundles.
+    pub(super) fn empty(&mut self) -> Vec<Bundle> {
+        self.problem.shared.resize_memory(self.bundles.iter().map(Bundle::bytes).sum(), 0);
+        std::mem::take(&mut self.bundles)
+    }
+
+    /// Takes out the nodes of one bundle. If they cannot be read, it stays, and the solve ends.
+    fn open(&mut self, place: usize, queue: &Queue) -> Option<Vec<Node>> {
+        let nodes = self.bundles[place].open(&queue.ledger);
+        match nodes {
+            Some(_) => _ = self.remove(place),
+            None => self.problem.shared.halt(Halt::Fault("open nodes could not be read".into())),
+        }
+        nodes
     }
 
     fn store(&mut self, bundles: Vec<Bundle>) {
@@ -63,14 +78,15 @@ impl<'a> Depot<'a> {
         }
     }
 
-    fn pop(&mut self) -> Option<Bundle> {
-        self.bundles.pop().inspect(|bundle| self.problem.shared.resize_memory(bundle.bytes(), 0))
+    fn remove(&mut self, place: usize) -> Bundle {
+        self.problem.shared.resize_memory(self.bundles[place].bytes(), 0);
+        self.bundles.remove(place)
     }
 }
 
 impl Drop for Depot<'_> {
     fn drop(&mut self) {
-        while self.pop().is_some() {}
+        self.empty();
     }
 }
 
@@ -81,10 +97,8 @@ impl Stock for Depot<'_> {
 
     fn deal(&mut self, parts: usize, batch: usize) -> Vec<u8> {
         let (most, mut dealt, mut nodes) = (self.count().div_ceil(parts), Vec::new(), 0);
-        while nodes < batch
-            && dealt.len() < most
-            && let Some(bundle) = self.pop()
-        {
+        while nodes < batch && dealt.len() < most {
+            let bundle = self.remove(self.bundles.len() - 1);
             nodes += bundle.count;
             dealt.push(bundle);
         }

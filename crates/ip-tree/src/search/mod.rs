@@ -178,7 +178,9 @@ impl<'a> Tree<'a> {
             Style::Bare => BARE_WORK,
             _ => (branching.work / 2).max(WORK_BEFORE_THREADS),
         };
-        let Some(team) = shared.team_for(work.min(length)).filter(|_| is_whole) else {
+        // Once the nodes are in bundles, even a short stretch is better sent.
+        let worth = if branching.depot.bundles().is_empty() { work.min(length) } else { u64::MAX };
+        let Some(team) = shared.team_for(worth).filter(|_| is_whole) else {
             return branching.run(work.min(length), &self.costs, is_whole);
         };
         let posting = branching.posting.take().unwrap_or_else(|| self.post(team));

@@ -1,7 +1,7 @@
 //! A tree between two turns as plain data, and the way back.
 //!
-//! Whatever it has learned is kept, so that it goes on much as it would have. Of several threads, the
-//! first one's conflicts and stock of cuts stand for all.
+//! It keeps its cuts, conflicts and statistics, so that it goes on much as it would have. Of several
+//! threads, the first one's stand for all.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -9,27 +9,23 @@ use std::sync::atomic::Ordering;
 use ip_cert::Case;
 use ip_presolve::Change;
 use ip_search::cluster::{Posting, SearchKind, Stock, Team};
-use ip_search::saved::{decode, encode};
+use ip_search::saved::{Hint, decode, encode};
 use ip_search::{Divisible, PackedBasis, Problem};
 use serde::{Deserialize, Serialize};
 
-use super::bundle::Bundle;
 use super::depot::Depot;
 use super::queue::Queue;
-use super::worker::{Effort, Worker};
+use super::worker::Worker;
 use super::{Branching, Care, Tree, heuristics};
 use crate::Style;
-use crate::branch::Pseudocosts;
 use crate::cuts::{SavedCut, SavedStock};
-use crate::heuristics::SavedHeuristics;
 use crate::lp::{Closed, Lessons, Relaxation, Solved};
 use crate::symmetry::Symmetry;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct SavedTree {
     style: Style,
-    /// The pseudocosts, encoded.
-    costs: Vec<u8>,
+    costs: Hint,
     has_branched: bool,
     was_thorough: bool,
     is_ordered: bool,
@@ -43,8 +39,8 @@ struct SavedBranching {
     bounds: Vec<Change>,
     basis: PackedBasis,
     symmetry: Option<Symmetry>,
-    effort: Effort,
-    heuristics: SavedHeuristics,
+    effort: Hint,
+    heuristics: Hint,
     lessons: Lessons,
     stock: Option<SavedStock>,
     top: Case,
@@ -65,8 +61,8 @@ impl<'a> Branching<'a> {
             bounds: bounds.collect(),
             basis: PackedBasis::clone(&self.root_basis),
             symmetry: symmetry.as_deref().cloned(),
-            effort: effort.clone(),
-            heuristics: heuristics.save(),
+            effort: Hint::new(effort),
+            heuristics: Hint::new(&heuristics.save()),
             lessons: relaxation.lessons(),
             stock: stock.as_ref().map(|stock| stock.save()),
             top: self.top,
@@ -98,11 +94,11 @@ impl<'a> Branching<'a> {
         queue.is_root_closed.store(reprice(&mut relaxation, bounds).is_err(), Ordering::Relaxed);
         relaxation.settle_root();
         relaxation.recall(saved.lessons);
-        let heuristics = heuristics(style).continuing(saved.heuristics);
+        let heuristics = heuristics(style).continuing(saved.heuristics.read().unwrap_or_default());
         let stock = saved.stock.map(|stock| stock.restore(&relaxation, queue.ledger.clone()));
         let mut worker =
             Worker::new(relaxation, heuristics, style, saved.symmetry.map(Arc::new), stock);
-        worker.effort = saved.effort;
+        worker.effort = saved.effort.read().unwrap_or_default();
         let (workers, root_basis) = (vec![worker], Arc::new(basis));
         let depot = Depot::new(problem.clone());
         Some(Self {
@@ -141,14 +137,14 @@ impl<'a> Tree<'a> {
     /// Gives its root to the workers of `team`.
     pub(super) fn post(&self, team: &Team<'_>) -> Posting {
         let mut root = self.save_root();
-        root.branching.iter_mut().for_each(|branching| branching.lessons.disown_lemmas());
+        root.branching.iter_mut().for_each(|branching| branching.lessons.conflicts.disown_lemmas());
         Posting::new(team, &self.problem, SearchKind::Tree, encode(&root))
     }
 
     pub(super) fn save_root(&self) -> SavedTree {
         SavedTree {
             style: self.style,
-            costs: encode(&self.costs),
+            costs: Hint::new(&self.costs),
             has_branched: self.has_branched,
             was_thorough: self.was_thorough && self.lasting_branching().is_some(),
             is_ordered: self.is_ordered,
@@ -161,29 +157,31 @@ impl<'a> Tree<'a> {
     pub fn restore(problem: Arc<Problem<'a>>, root: &[u8]) -> Option<Self> {
         let SavedTree { style, costs, has_branched, was_thorough, is_ordered, work, branching } =
             decode(root)?;
-        let costs: Pseudocosts = decode(&costs)?;
         let (branching, care) = match branching {
             Some(saved) => (Some(Branching::restore(&problem, style, saved)?), Care::Again),
             None => (None, Care::Quick),
         };
         let fresh = Self::new(problem, style);
+        let costs = costs.read().unwrap_or(fresh.costs);
         Some(Self { costs, branching, has_branched, care, was_thorough, is_ordered, work, ..fresh })
     }
 }
 
 impl Divisible for Tree<'_> {
     fn restock(&mut self, parcel: &[u8]) -> Option<()> {
-        self.branching.as_mut().map_or(Some(()), |branching| branching.depot.restock(parcel))
+        match &mut self.branching {
+            Some(branching) => branching.depot.restock(parcel),
+            None => parcel.is_empty().then_some(()),
+        }
     }
 
     fn work_off(&mut self, work: u64) -> Vec<u8> {
-        let mut open = Vec::new();
-        if let Some(branching) = &mut self.branching {
-            self.work += branching.run(work, &self.costs, false);
-            let is_closed = branching.is_closed();
-            open = branching.queue.withdraw(&self.problem);
-            open.retain(|_| !is_closed);
-        }
-        encode(&Bundle::divide(&open))
+        let Some(branching) = &mut self.branching else { return Vec::new() };
+        self.work += branching.run(work, &self.costs, false);
+        let Branching { queue, depot, .. } = branching;
+        depot.drain(queue);
+        let mut open = depot.empty();
+        open.retain(|_| !queue.is_root_closed.load(Ordering::Relaxed));
+        encode(&open)
     }
 }

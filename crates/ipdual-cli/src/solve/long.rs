@@ -9,7 +9,7 @@ use crate::failure::Failure;
 use crate::invocation::Invocation;
 use crate::watchdog::Answer;
 
-pub(super) fn is_asked_for(arguments: &Solve) -> bool {
+pub(super) fn uses_checkpoints(arguments: &Solve) -> bool {
     arguments.checkpoint.is_some() || arguments.resume.is_some()
 }
 

@@ -157,7 +157,7 @@ fn search(
     let mut options = options(model.widened(), arguments, invocation)?;
     options.progress = monitor.callback();
     let (answer, certified) = match (&files.certificate, &files.vipr) {
-        _ if long::is_asked_for(arguments) || cluster.is_some() => {
+        _ if long::uses_checkpoints(arguments) || cluster.is_some() => {
             long::solve(model, (arguments, &options), cluster, invocation, monitor)?
         }
         (Some(file), _) => {
@@ -199,7 +199,7 @@ fn unread(limit: Limit, arguments: &Solve, files: &Files) -> Solved {
             file.write(|_| Err(io::Error::other("a limit came before the model was read")))
         }
         // A checkpoint may count on the certificate as it is.
-        None if long::is_asked_for(arguments) => Ok(()),
+        None if long::uses_checkpoints(arguments) => Ok(()),
         None => files.certificate.as_ref().map_or(Ok(()), certify),
     };
     (Summary::new(answer, arguments.prices), certified)

@@ -87,6 +87,7 @@ impl Enumeration {
             self.surrogates[..count].iter_mut().for_each(|it| it.tables = Tables::None);
         }
         self.has_tables = false;
+        self.count_memory(problem);
         if shared.team_for(self.effort).is_none() {
             self.tabulate(problem);
         }
@@ -139,7 +140,11 @@ impl Enumeration {
                 (_, Layout::Sparse { .. }) => self.effort / 2,
             };
         }
+        self.count_memory(problem);
+    }
+
+    fn count_memory(&mut self, problem: &Problem<'_>) {
         let bytes = self.surrogates.iter().map(Surrogate::bytes).sum();
-        shared.resize_memory(std::mem::replace(&mut self.bytes, bytes), bytes);
+        problem.shared.resize_memory(std::mem::replace(&mut self.bytes, bytes), bytes);
     }
 }
