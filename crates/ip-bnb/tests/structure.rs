@@ -119,6 +119,16 @@ fn patterns_prove_what_the_tree_on_bins_cannot_and_survive_a_checkpoint() {
 }
 
 #[test]
+fn a_few_bins_are_not_left_to_the_lattice_alone() {
+    for seed in 0..3 {
+        let (model, mut options) = (pallets(&mut Rng::with_seed(seed), 20, 8), Options::default());
+        options.node_limit = Some(10_000_000);
+        let claim = solve(&model, &by_tree(), None).unwrap().outcome.claim();
+        assert_eq!(solve(&model, &options, None).unwrap().outcome.claim(), claim, "seed {seed}");
+    }
+}
+
+#[test]
 fn the_largest_deviation_from_goals_agrees_with_brute_force() {
     for seed in 0..30 {
         let (mut rng, mut model) = (Rng::with_seed(seed), Model::new(Sense::Minimize));

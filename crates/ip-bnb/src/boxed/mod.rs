@@ -247,7 +247,10 @@ impl Search for BoxedSearch<'_> {
                 return Turn::GaveUp;
             }
         }
-        if self.problem.proof.is_some() { Turn::GaveUp } else { Turn::Proved(self.argument()) }
+        match self.problem.proof {
+            Some(_) => Turn::GaveUp,
+            None => Turn::Proved(proved_by::enumeration(self.rank)),
+        }
     }
 
     fn work(&self) -> u64 {
@@ -260,7 +263,9 @@ impl Search for BoxedSearch<'_> {
     }
 
     fn argument(&self) -> Argument {
-        proved_by::enumeration(self.rank)
+        // Until a slice is closed, its bound is the LP's.
+        let is_lp_bound = self.slicer.as_ref().is_some_and(|it| it.lp_bound() == self.lowest);
+        if is_lp_bound { proved_by::tree(false) } else { proved_by::enumeration(self.rank) }
     }
 
     fn save(&self) -> Option<Snapshot> {

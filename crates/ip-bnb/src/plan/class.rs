@@ -48,6 +48,9 @@ pub(super) enum Class {
     TinyLattice,
     /// Equations with large entries on narrow columns, which leave few solutions, or none to tell apart.
     Split,
+    /// The same where each such row has its own small part of the columns, as bins do. Either the
+    /// lattice or the tree can win by far.
+    Bins,
     /// One inequality on 0-1 columns, beside any that the LP does not price.
     BinaryKnapsack,
     /// One inequality on general integers.
@@ -107,7 +110,11 @@ impl Class {
                 Self::TinyLattice
             }
             _ if rows <= 2 * FEW_ROWS && coordinates > TINY_LATTICE && subject.is_split() => {
-                Self::Split
+                if subject.has_long_row() {
+                    Self::Split
+                } else {
+                    Self::Bins
+                }
             }
             _ if is_knapsack && !is_general => Self::BinaryKnapsack,
             _ if is_knapsack && table_cells() > LARGE_TABLE => Self::LargeKnapsack,
@@ -160,12 +167,19 @@ impl Subject<'_, '_> {
         matches!(priced[..], [index] if self.model.rows()[index].bounds.fixed().is_none())
     }
 
+    /// Whether some row with large entries has more than a third of the columns.
+    fn has_long_row(&self) -> bool {
+        let is_large = |term: &Term| to_f64(&term.coefficient).abs().ln() > LARGE_ENTRIES;
+        let is_long = |row: &Row| 3 * row.terms().len() > self.model.columns().len();
+        self.model.rows().iter().any(|row| is_long(row) && row.terms().iter().any(is_large))
+    }
+
     fn has_large_entries(&self) -> bool {
         let (log_order, tight) = self.log_order();
         log_order >= LARGE_ENTRIES * tight as f64
     }
 
-    /// Whether the model is of [`Class::Split`]. Where the LP prices few of the narrow columns, the
+    /// Whether the model is of [`Class::Split`] or [`Class::Bins`]. Where the LP prices few of the narrow columns, the
     /// objective is on slacks, and the rows that it prices count as equations.
     fn is_split(&self) -> bool {
         let (columns, rows) = (self.model.columns(), self.model.rows());

@@ -63,7 +63,7 @@ pub(crate) struct Allotment {
 /// The searches and their shares, the leader first. Under a certificate the enumeration and the
 /// knapsack only find solutions, and leave the proof to others.
 fn shares(class: Class, is_certified: bool) -> Vec<(Kind, f64)> {
-    use Kind::{Boxed, Group, Knapsack, Tree};
+    use Kind::{Boxed, Group, Knapsack, Patterns, Tree};
     let dense = |directions, share| match is_certified {
         true => (Kind::Prover(directions), 1.0),
         false => (Kind::Dense(directions), share),
@@ -76,6 +76,7 @@ fn shares(class: Class, is_certified: bool) -> Vec<(Kind, f64)> {
         Class::Split => {
             vec![(Boxed, 1.0), dense(Directions::Lattice, 0.03), (LATTICE, 0.02), (Tree, 0.03)]
         }
+        Class::Bins => vec![(Boxed, 1.0), (Tree, 1.5), (Patterns, 0.5), (LATTICE, 0.02)],
         Class::BinaryKnapsack => {
             vec![(Knapsack, 1.0), dense(Directions::Columns, 0.2), (Group, 0.05), (Tree, 0.1)]
         }
@@ -116,6 +117,7 @@ fn listing_shares(problem: &Problem<'_>) -> Vec<(Kind, f64)> {
             Class::Split | Class::TinyLattice => {
                 vec![(GroupListing, 1.0), (Boxed, 1.0), (Tree, 0.1)]
             }
+            Class::Bins => vec![(Boxed, 1.0), (Tree, 1.0)],
             Class::Ordinary | Class::DenseGeneral => vec![(Tree, 1.0)],
             _ => vec![(GroupListing, 1.0), (Tree, 0.5)],
         },
