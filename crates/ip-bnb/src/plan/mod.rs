@@ -194,7 +194,7 @@ fn wide_share(model: &Model) -> Option<f64> {
 }
 
 /// About what it takes to set a search up, as measured.
-fn starting_work(model: &Model, kind: Kind) -> f64 {
+pub(crate) fn starting_work(model: &Model, kind: Kind) -> f64 {
     match kind {
         Kind::Dual | Kind::Group | Kind::GroupListing => 1e6 + set_up_work(model) as f64,
         Kind::Knapsack | DENSE_COLUMNS => 2e6 + 2000.0 * model.nonzeros() as f64,

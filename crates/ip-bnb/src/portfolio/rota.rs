@@ -10,9 +10,11 @@ use ip_search::{Argument, Halt, Problem, SavedProblem, Shared, Turn};
 use serde::{Deserialize, Serialize};
 
 use super::entrant::{Entrant, SavedEntrant};
+use crate::plan::starting_work;
 
 const FIRST_TURN: f64 = 2e6;
 const LONGEST_TURN: f64 = 1e10;
+const LONG_START: f64 = 2e8;
 
 /// Takes checkpoints.
 pub(crate) trait Keeper {
@@ -95,6 +97,18 @@ impl<'a> Rota<'a> {
         }
     }
 
+    /// Those that were waiting behind a leader that has given up need wait no longer, unless their
+    /// own start is long enough to hold up the new leader.
+    fn release_waiting(&mut self) {
+        for (place, entrant) in self.entrants.iter_mut().enumerate() {
+            if entrant.search.work() == 0 && entrant.dormant.is_none() {
+                let start = starting_work(&self.problem.model, entrant.kind);
+                let is_held = place > 0 && start > LONG_START;
+                entrant.credit = if is_held { entrant.credit.max(-start) } else { 0.0 };
+            }
+        }
+    }
+
     /// Runs the search whose turn it is, for at most `stretch`.
     fn step(&mut self, stretch: f64) -> Option<Argument> {
         let shared = self.shared();
@@ -125,11 +139,9 @@ impl<'a> Rota<'a> {
                 if let Some(argument) = self.entrants.remove(self.index).retire(shared) {
                     return Some(argument);
                 }
-                // Those that were waiting behind it need wait no longer.
-                let is_waiting =
-                    |it: &&mut Entrant<'_>| it.search.work() == 0 && it.dormant.is_none();
-                let waiting = self.entrants.iter_mut().filter(is_waiting);
-                waiting.filter(|_| self.index == 0).for_each(|entrant| entrant.credit = 0.0);
+                if self.index == 0 {
+                    self.release_waiting();
+                }
             }
         }
         if self.index == self.entrants.len() {
@@ -137,5 +149,33 @@ impl<'a> Rota<'a> {
         }
         self.pay();
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ip_model::{Column, ColumnId, Model, Sense};
+    use ip_search::{Derived, Goal, Options};
+
+    use super::*;
+    use crate::lattice::Fit;
+    use crate::plan::{Allotment, Kind};
+
+    #[test]
+    fn a_large_lattice_does_not_jump_the_queue_when_the_leader_gives_up() {
+        let (mut model, mut random) = (Model::new(Sense::Maximize), fastrand::Rng::with_seed(0));
+        let mut entries = || (0..300).map(|j| (ColumnId(j), random.i64(100..999))).collect();
+        let [costs, rows @ ..]: [Vec<_>; 11] = std::array::from_fn(|_| entries());
+        costs.iter().for_each(|it| _ = model.add_column(Column::binary("").with_cost(it.1)));
+        rows.into_iter().for_each(|row| _ = model.add_row("", row, ..=50_000));
+        let (options, now) = (Options::default(), std::time::Instant::now());
+        let shared = Shared::new(&model, &options, None, Goal::Optimum, now).unwrap();
+        let Derived::Problem(problem) = Problem::first(&shared) else { panic!("it is left") };
+        let waiting = |kind| Entrant::new(&problem, Allotment { kind, share: 1.0, entry: 1e10 });
+        let entrants = [Kind::Group, Kind::Lattice(Fit::Optimum), Kind::Tree].map(waiting);
+        let mut rota = Rota::new(problem.clone(), entrants.into());
+        rota.release_waiting();
+        let is_waiting: Vec<_> = rota.entrants.iter().map(|it| it.credit < 0.0).collect();
+        assert_eq!(is_waiting, [false, true, false]);
     }
 }
