@@ -1,7 +1,8 @@
 //! Searches as plain data, for checkpoints and for workers on other machines.
 //!
 //! Every type that derives `Serialize` is part of the checkpoint format, field by field and in order,
-//! unless it is stored as a [`Hint`]. A change to one needs a new version of the format, and a migration from the stored files.
+//! unless it is stored as a [`Hint`]. A change to one needs a new version of the format, and a
+//! migration from the stored files.
 
 use ip_cert::{Proof, Quantity};
 use ip_model::{Bounds, Column, ColumnId, Kind, Model, Rational, Row, Sense};

@@ -179,8 +179,8 @@ impl Subject<'_, '_> {
         log_order >= LARGE_ENTRIES * tight as f64
     }
 
-    /// Whether the model is of [`Class::Split`] or [`Class::Bins`]. Where the LP prices few of the narrow columns, the
-    /// objective is on slacks, and the rows that it prices count as equations.
+    /// Whether the model is of [`Class::Split`] or [`Class::Bins`]. Where the LP prices few of the
+    /// narrow columns, the objective is on slacks, and its priced rows count as equations.
     fn is_split(&self) -> bool {
         let (columns, rows) = (self.model.columns(), self.model.rows());
         if columns.len() > LARGEST_ENUMERATION {

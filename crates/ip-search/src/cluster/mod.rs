@@ -107,8 +107,13 @@ impl<'a> Team<'a> {
 }
 
 impl<'a> crate::Shared<'a> {
-    /// The team, if a turn of so much `work` is worth sending to it.
+    /// The team, if it has any worker now.
+    pub fn staffed_team(&self) -> Option<&Team<'a>> {
+        self.team.as_ref().filter(|team| team.workers() > 0)
+    }
+
+    /// The same, if a turn of so much `work` is worth sending to it.
     pub fn team_for(&self, work: u64) -> Option<&Team<'a>> {
-        self.team.as_ref().filter(|team| work >= team.task_work() / 3 && team.workers() > 0)
+        self.staffed_team().filter(|team| work >= team.task_work() / 3)
     }
 }

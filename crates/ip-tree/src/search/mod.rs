@@ -179,8 +179,10 @@ impl<'a> Tree<'a> {
             _ => (branching.work / 2).max(WORK_BEFORE_THREADS),
         };
         // Once the nodes are in bundles, even a short stretch is better sent.
-        let worth = if branching.depot.bundles().is_empty() { work.min(length) } else { u64::MAX };
-        let Some(team) = shared.team_for(worth).filter(|_| is_whole) else {
+        let is_packed = !branching.depot.bundles().is_empty();
+        let team =
+            if is_packed { shared.staffed_team() } else { shared.team_for(work.min(length)) };
+        let Some(team) = team.filter(|_| is_whole) else {
             return branching.run(work.min(length), &self.costs, is_whole);
         };
         let posting = branching.posting.take().unwrap_or_else(|| self.post(team));

@@ -192,11 +192,10 @@ impl Queue {
 
     /// Forgets every node.
     pub(super) fn clear(&self, problem: &Problem<'_>) {
-        let open = std::mem::take(&mut *lock(&self.open));
-        problem.shared.resize_memory(open.bytes, 0);
+        let nodes = self.withdraw(problem);
         // Freeing millions of nodes would hold up an answer that is due now.
-        if open.heap.len() > 50_000 {
-            let _ = std::thread::Builder::new().spawn(move || drop(open));
+        if nodes.len() > 50_000 {
+            let _ = std::thread::Builder::new().spawn(move || drop(nodes));
         }
     }
 }

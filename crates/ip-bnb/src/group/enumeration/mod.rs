@@ -125,7 +125,9 @@ impl Enumeration {
         let allowance = self.effort.saturating_mul(4);
         let work = work.min(allowance.saturating_sub(pass.work));
         // Without tables here, even a short stretch is better sent.
-        let spent = match problem.shared.team_for(if self.has_tables { work } else { u64::MAX }) {
+        let shared = problem.shared;
+        let team = if self.has_tables { shared.team_for(work) } else { shared.staffed_team() };
+        let spent = match team {
             Some(team) => {
                 let posted = self.posting.take();
                 let post = || Posting::new(team, problem, SearchKind::Group, self.save_root());
